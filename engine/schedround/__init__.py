@@ -1,0 +1,1 @@
+from schedround.model.instance import Instance

@@ -1,0 +1,1 @@
+"""The read-only data that every other part passes around."""

@@ -1,0 +1,71 @@
+"""Array types, and the conversions by which the model takes in a user's values."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from schedround.model.errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Array = TypeVar("Array", bound=NDArray[Any])
+
+
+def frozen(array: Array) -> Array:
+    """Make an array read-only, in place."""
+    array.flags.writeable = False
+    return array
+
+
+def floats(name: str, values: ArrayLike, dimensions: int) -> Floats:
+    """Copy the argument `name` into a float array with the given number of dimensions."""
+    shape = "a list" if dimensions == 1 else "a table, with rows of equal length,"
+    try:
+        if np.iscomplexobj(values) or np.asarray(values).dtype.kind in "mM":
+            raise TypeError("they are not plain real numbers")
+        array = np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{name} must be {shape} of numbers: {error}") from None
+    if array.ndim != dimensions:
+        raise InputError(f"{name} must be {shape} of numbers, but has shape {array.shape}")
+    if isinstance(values, np.ma.MaskedArray):
+        array[np.ma.getmaskarray(values)] = np.nan
+    array += 0.0  # turns -0.0 into 0.0
+    return array
+
+
+def indices(kind: str, values: ArrayLike, names: Sequence[str]) -> Ints:
+    """Turn a list of jobs or machines, given by index or by name, into indices."""
+    items = np.asarray(values)
+    if items.ndim == 1 and items.dtype.kind in "UO" and all(isinstance(item, str) for item in items):
+        index = {name: position for position, name in enumerate(names)}
+        try:
+            return np.array([index[item] for item in items.tolist()], dtype=np.int64)
+        except KeyError as error:
+            raise InputError(f"there is no {kind} named {error.args[0]!r}") from None
+    numbers = floats(kind, values, 1)
+    wrong = ~((numbers >= 0) & (numbers < len(names)) & (numbers == np.floor(numbers)))
+    if wrong.any():
+        at = int(wrong.argmax())
+        raise InputError(f"entry {at} is {kind} {numbers[at]:g}, but {kind}s run from 0 to {len(names) - 1}")
+    return numbers.astype(np.int64)
+
+
+def runs(keys: Ints, count: int) -> list[Ints]:
+    """For each key below `count`, the positions that hold it, in order."""
+    order = np.argsort(keys, kind="stable")
+    return np.split(order, np.cumsum(np.bincount(keys, minlength=count))[:-1])
+
+
+class ReadOnly:
+    """A base for values whose fields are set once, and stay read-only when unpickled."""
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        for name, value in fields.items():
+            object.__setattr__(self, name, frozen(value) if isinstance(value, np.ndarray) else value)
+
+    def _set(self, **fields: Any) -> None:
+        self.__setstate__(fields)

@@ -1,0 +1,40 @@
+"""The evidence for a lower bound. docs/bounds.md gives the argument behind each field."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from schedround.model.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Certificate:
+    """Prices from which `verify` recomputes a lower bound.
+
+    Prices are for the instance with times divided by `time_unit` and weights by `weight_unit`; `whole`
+    says that this leaves whole numbers. There are either `job_prices` with a `floors` entry for each
+    machine, or price curves: `levels[machine, bin]` between the Smith ratios `knots`. For loads,
+    machine i costs `machine_prices[i] * (load / scale) ** k`, up to the load `limit`.
+    `search_bound` is what branch and bound proved beyond the prices, which no one else can recheck.
+    """
+
+    time_unit: float
+    weight_unit: float
+    whole: bool
+    job_prices: Floats | None = None
+    floors: Floats | None = None
+    machine_prices: Floats | None = None
+    scale: float | None = None
+    limit: float | None = None
+    knots: Floats | None = None
+    levels: Floats | None = None
+    search_bound: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields that are set, as plain lists and numbers."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: np.asarray(value).tolist() for name, value in values.items() if value is not None}
+
+    def __repr__(self) -> str:
+        return f"<Certificate: {', '.join(self.to_dict())}>"

@@ -1,0 +1,50 @@
+"""Reading stage graphs, which users may have built or edited by hand."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import networkx as nx
+
+from schedround.model.errors import InputError, expect
+
+Node = Hashable
+Attributes = dict[str, Any]
+
+
+def nodes_of(graph: nx.Graph, kind: str) -> list[Any]:
+    """The nodes of one kind, in the graph's order."""
+    return [node for node, found in graph.nodes(data="kind") if found == kind]
+
+
+def edges_at(graph: nx.Graph, node: Node) -> list[tuple[Any, Attributes]]:
+    """The neighbour and attributes of each edge at a node, parallel edges included."""
+    neighbours = graph._adj[node]  # type: ignore[attr-defined]  # the public views cost five times as much
+    if graph.is_multigraph():
+        return [(other, data) for other, keyed in neighbours.items() for data in keyed.values()]
+    return list(neighbours.items())
+
+
+def name_of(graph: nx.Graph, node: Node) -> str:
+    """A node's name, quoted for a message."""
+    return repr(graph.nodes[node].get("name", node))
+
+
+def check_stage(graph: nx.Graph, stage: str, other_kind: str, *attributes: str) -> None:
+    """Refuse a graph unless each edge joins a job to a node of `other_kind` and has these attributes."""
+    expect(f"the {stage} graph", graph, nx.Graph)
+    if graph.is_directed():
+        raise InputError(f"the {stage} graph must be undirected")
+    kinds = dict(graph.nodes(data="kind"))
+    wanted = frozenset(attributes)
+    for node, kind in kinds.items():
+        if kind not in ("job", other_kind):
+            raise InputError(
+                f"this step takes the {stage} graph, of jobs and {other_kind}s, "
+                f"but node {name_of(graph, node)} has kind {kind!r}"
+            )
+        for other, data in edges_at(graph, node):
+            if kinds[other] == kind or not wanted <= data.keys():
+                raise InputError(
+                    f"this step takes the {stage} graph, where each edge joins a job to a {other_kind} and has "
+                    f"{', '.join(attributes)}; the edge {name_of(graph, node)} - {name_of(graph, other)} does not"
+                )

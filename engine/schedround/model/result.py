@@ -1,0 +1,114 @@
+"""What a solve returns, and what it reports on the way."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+from schedround.model.certificate import Certificate
+from schedround.model.objective import Objective
+from schedround.model.schedule import Schedule
+from schedround.model.text import figure, notebook_html, percent
+from schedround.model.trace import Trace
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+"""The version in every saved instance, result and trace."""
+
+
+def relative_gap(value: float, lower_bound: float) -> float:
+    """How far above the bound a value lies, as a share of the bound."""
+    if value <= lower_bound:
+        return 0.0
+    return value / lower_bound - 1 if lower_bound > 0 else math.inf
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A moment in a solve. `stage` is "compiling", "relaxing", "rounding" or "improving"."""
+
+    stage: str
+    value: float
+    lower_bound: float
+    seconds: float
+
+    @property
+    def gap(self) -> float:
+        """`value / lower_bound - 1`; inf until there are both."""
+        return relative_gap(self.value, self.lower_bound)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A schedule, its value, and a proven bound on the best value there is.
+
+    `stage_values` holds the value after each stage that ran: "fractional", "rounded" and "improved".
+    `guarantee` says in words what the rounding promises, and against what. `k` is None unless the
+    objective is "norm". `interrupted` is true where Ctrl-C cut the search short.
+    """
+
+    objective: str
+    k: float | None
+    schedule: Schedule
+    value: float
+    lower_bound: float
+    stage_values: Mapping[str, float]
+    guarantee: str
+    certificate: Certificate
+    trace: Trace
+    seconds: float
+    interrupted: bool
+
+    @property
+    def gap(self) -> float:
+        """`value / lower_bound - 1`: no schedule is better by more than this."""
+        return relative_gap(self.value, self.lower_bound)
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        """Equal to "optimal" when the bound meets the value, else "feasible"."""
+        return "optimal" if self.gap == 0 else "feasible"
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints. It leaves out the trace, and the run time so that a seed repeats it."""
+        return {
+            "format": FORMAT,
+            "kind": "result",
+            "objective": self.objective,
+            "k": self.k,
+            "value": self.value,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "status": self.status,
+            "stage_values": dict(self.stage_values),
+            "guarantee": self.guarantee,
+            "schedule": self.schedule.rows(),
+            "certificate": self.certificate.to_dict(),
+        }
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The schedule as a pandas frame of `job`, `machine`, `start` and `end`."""
+        return self.schedule.to_frame()
+
+    def __str__(self) -> str:
+        ending = " (interrupted)" if self.interrupted else ""
+        lines = {
+            "instance": str(self.schedule.instance),
+            "objective": str(Objective.of(self.objective, self.k or 1)),
+            "value": figure(self.value),
+            "lower bound": figure(self.lower_bound),
+            "gap": percent(self.gap),
+            "status": f"{self.status}, in {self.seconds:.2f} s{ending}",
+            "stages": " -> ".join(f"{name} {figure(value)}" for name, value in self.stage_values.items()),
+            "guarantee": self.guarantee,
+        }
+        return "\n".join(f"{label:<12} {text}" for label, text in lines.items())
+
+    def __repr__(self) -> str:
+        numbers = f"value {figure(self.value)}, lower bound {figure(self.lower_bound)}"
+        return f"<Result: {self.status}, {numbers}, gap {percent(self.gap)}>"
+
+    def _repr_html_(self) -> str | None:
+        return notebook_html(self)
