@@ -1,0 +1,1 @@
+"""From an instance to a fractional solution and a lower bound."""

@@ -1,0 +1,177 @@
+"""The convex relaxations: a first bound, first job prices and first schedules, at any size."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from schedround.model.arrays import Floats, Ints
+from schedround.relax.budget import Budget
+from schedround.relax.filling import sweep_completion, sweep_loads
+from schedround.relax.problem import Problem
+from schedround.relax.standing import Standing, safe_total
+
+STEEPEST = 64.0
+"""The greatest exponent that is minimised directly. Its prices bound any steeper norm too."""
+
+
+class Convex(ABC):
+    """Shares of each job on each kind of machine, improved a sweep at a time."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.kinds: Ints = np.flatnonzero(problem.count)
+        self.kind_of: Ints = np.searchsorted(self.kinds, problem.twin)
+        self.count: Ints = problem.count[self.kinds]
+        self.times = self._by_kind(problem.times)
+        self.share = np.zeros(self.times.shape)
+        self.prices = np.zeros(problem.n)
+        self._rng = np.random.default_rng(0)
+
+    def minimise(self, standing: Standing, budget: Budget, tolerance: float) -> None:
+        """Sweep until the relaxation's own gap is within `tolerance`, certifying each bound on the way."""
+        for sweeps in range(1, 200):
+            for _ in range(1 if sweeps < 4 or self.share.size > 2e6 else 3):
+                budget.spend(2e-5 + self._sweep(self._rng.permutation(self.problem.n)))
+            budget.spend(1e-4 + 4e-9 * self.share.size)
+            if self._certify(standing) <= tolerance or not budget.left or standing.done:
+                return
+
+    def schedule(self, budget: Budget, noise: float = 0.0) -> Ints:
+        """Place the jobs whole, large ones first, each where it costs least given all the others."""
+        size = self.problem.shortest * self.problem.weights
+        order = np.argsort(-size * np.exp(noise * self._rng.standard_normal(len(size))), kind="stable")
+        share = self._by_machine(self.share / self.count)
+        budget.spend(1e-4 + 2e-8 * share.size)
+        self._place(order, share)
+        return share.argmax(axis=1)
+
+    def _by_kind(self, table: Floats) -> Floats:
+        return table if len(self.kinds) == self.problem.m else np.ascontiguousarray(table[:, self.kinds])
+
+    def _by_machine(self, table: Floats) -> Floats:
+        return table if len(self.kinds) == self.problem.m else np.ascontiguousarray(table[:, self.kind_of])
+
+    @staticmethod
+    def _scratch(machines: int) -> tuple[Floats, Ints]:
+        return np.empty((3, machines)), np.empty(machines, dtype=np.int64)
+
+    @abstractmethod
+    def _sweep(self, jobs: Ints) -> float:
+        """Refill these jobs, and return the nominal seconds that took."""
+
+    @abstractmethod
+    def _certify(self, standing: Standing) -> float:
+        """Update `prices`, offer their bound, and return the relaxation's relative gap."""
+
+    @abstractmethod
+    def _place(self, jobs: Ints, share: Floats) -> None:
+        """Make these jobs' shares, given by machine, whole."""
+
+    @abstractmethod
+    def excess(self) -> Floats:
+        """By job and machine, how far the marginal cost lies above the job's price, in steps of that job."""
+
+
+class ConvexCompletion(Convex):
+    """A machine costs sum(w p) / 2 + the integral of W(r)^2 / 2, W(r) being its weight above Smith ratio r.
+
+    W is averaged between knots. That keeps the bound valid, and makes a gradient two look-ups.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        ratio = self.times / problem.weights[:, None]
+        best = problem.shortest / problem.weights
+        top = float(ratio.max(initial=0.0, where=np.isfinite(ratio)))
+        size = max(8, min(384, 4 * problem.n, 2_000_000 // problem.m))
+        spread = np.geomspace(best.min(), min(top, 1000 * best.max()), size)
+        common = np.quantile(best, np.linspace(0, 1, size // 2), method="nearest")
+        knots = np.unique(np.concatenate([[0.0, 2 * top], spread, common]))
+        self.knots = knots[np.concatenate([[True], np.diff(knots) > 1e-6 * knots[1:]])]
+        self.bins = (np.searchsorted(self.knots[:-1], ratio, side="right") - 1).astype(np.int16)
+        self.potential = np.zeros((len(self.kinds), len(self.knots)))
+
+    def _visit(self, jobs: Ints, mode: int) -> int:
+        state = self.bins, self.knots, self.count, self.share, self.potential, self.prices
+        scratch = self._scratch(len(self.kinds))
+        return sweep_completion(jobs, self.times, self.problem.weights, *state, mode, *scratch)  # type: ignore[arg-type]
+
+    def _sweep(self, jobs: Ints) -> float:
+        return 7e-9 * self.share.size + 2e-10 * self._visit(jobs, 1) * len(self.knots)
+
+    def _certify(self, standing: Standing) -> float:
+        widths = np.diff(self.knots)
+        levels = np.maximum(np.diff(self.potential) / widths, 0.0)
+        self.potential[:, 1:] = np.cumsum(levels * widths, axis=1)
+        self._visit(np.arange(self.problem.n), 0)
+        squares = self.count * (levels**2 * widths).sum(axis=1) / 2
+        bound = safe_total(self.prices, -squares)
+        standing.certify(bound, self.problem.certificate(knots=self.knots, levels=levels[self.kind_of]))
+        job, kind = np.nonzero(self.share)
+        own = self.share[job, kind] * self.times[job, kind] * self.problem.weights[job]
+        return 1 - bound / (own.sum() / 2 + squares.sum())
+
+    def _place(self, jobs: Ints, share: Floats) -> None:
+        problem = self.problem
+        state = self._by_machine(self.bins), self.knots, np.ones(problem.m, dtype=np.int64), share  # type: ignore[arg-type]
+        rest = self.potential[self.kind_of], np.empty(problem.n), 2, *self._scratch(problem.m)
+        sweep_completion(jobs, problem.times, problem.weights, *state, *rest)  # type: ignore[arg-type]
+
+    def excess(self) -> Floats:
+        weights = self.problem.weights
+        excess = np.empty(self.times.shape)
+        for kind, times in enumerate(self.times.T):
+            excess[:, kind] = times / 2 + np.interp(times / weights, self.knots, self.potential[kind])
+        excess -= excess.min(axis=1, keepdims=True)
+        excess /= self.problem.shortest[:, None]
+        return self._by_machine(excess)
+
+
+class ConvexLoads(Convex):
+    """The norm of the fractional loads. For makespan it only supplies prices and schedules."""
+
+    def __init__(self, problem: Problem, k: float) -> None:
+        super().__init__(problem)
+        self.loads = np.zeros(len(self.kinds))
+        self.machine_prices = np.ones(problem.m)
+        self.scale = 1.0
+        self.steepen(k)
+
+    def steepen(self, k: float) -> None:
+        """Change the exponent, keeping the shares as a start."""
+        self.k = min(max(k, 1 + 1e-9), STEEPEST)
+        with np.errstate(over="ignore"):
+            self.stretch = (self.times / self.problem.shortest[:, None]) ** (1 / (self.k - 1))
+        np.minimum(self.stretch, 1e100, out=self.stretch)
+
+    def _sweep(self, jobs: Ints) -> float:
+        state = self.count, self.share, self.loads
+        sweep_loads(jobs, self.times, self.stretch, self.k, *state, False, *self._scratch(len(self.kinds)))
+        return 7e-9 * self.share.size
+
+    def _certify(self, standing: Standing) -> float:
+        problem, k = self.problem, self.problem.objective.k
+        rates = np.maximum((self.loads / self.loads.max()) ** (self.k - 1), 1e-100)
+        self.machine_prices = rates[self.kind_of]
+        work = (self.times * rates).min(axis=1)
+        levels = self.loads[self.kind_of] / self.loads.max()
+        own = work.sum() / (self.loads.max() * (levels**self.k).sum())
+        if problem.objective.name == "norm" and k > 1:
+            # Hölder's inequality, written as prices for costs (load / scale) ** k, with scale the bound.
+            dual = float((self.machine_prices ** (k / (k - 1))).sum())
+            self.scale = float(work.sum()) / dual ** (1 - 1 / k)
+            self.prices = k * work / work.sum()
+            floors = (1 - k) * self.machine_prices ** (k / (k - 1)) / dual
+            bound = self.scale * max(safe_total(self.prices, floors), 0.0) ** (1 / k)
+            standing.certify(bound, problem.certificate(self.prices, floors=floors, scale=self.scale))
+        return (1 - own) if k > 1 or problem.objective.name != "norm" else 0.0
+
+    def _place(self, jobs: Ints, share: Floats) -> None:
+        problem = self.problem
+        state = np.ones(problem.m, dtype=np.int64), share, self.loads[self.kind_of]
+        sweep_loads(jobs, problem.times, problem.times, self.k, *state, True, *self._scratch(problem.m))
+
+    def excess(self) -> Floats:
+        excess = self.problem.times * self.machine_prices
+        excess /= excess.min(axis=1, keepdims=True)
+        return excess - 1
