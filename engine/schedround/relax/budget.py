@@ -92,3 +92,8 @@ class Stopwatch:
 
     def __call__(self) -> float:
         return (self._paused_at if self._pauses else time.perf_counter()) - self._began
+
+
+def default_seconds(jobs: int, machines: int) -> float:
+    """The nominal seconds for a solve with no time limit."""
+    return min(7.0, 0.6 + jobs / 100) + min(40.0, 2e-6 * jobs * machines)

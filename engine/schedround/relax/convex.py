@@ -7,6 +7,7 @@ import numpy as np
 from schedround.model.arrays import Floats, Ints
 from schedround.relax.budget import Budget
 from schedround.relax.filling import sweep_completion, sweep_loads
+from schedround.relax.levels import NormPrices, holder_prices
 from schedround.relax.problem import Problem
 from schedround.relax.standing import Standing, safe_total
 
@@ -24,15 +25,14 @@ class Convex(ABC):
         self.count: Ints = problem.count[self.kinds]
         self.times = self._by_kind(problem.times)
         self.share = np.zeros(self.times.shape)
-        self.prices = np.zeros(problem.n)
         self._rng = np.random.default_rng(0)
 
     def minimise(self, standing: Standing, budget: Budget, tolerance: float) -> None:
         """Sweep until the relaxation's own gap is within `tolerance`, certifying each bound on the way."""
         for sweeps in range(1, 200):
             for _ in range(1 if sweeps < 4 or self.share.size > 2e6 else 3):
-                budget.spend(2e-5 + self._sweep(self._rng.permutation(self.problem.n)))
-            budget.spend(1e-4 + 4e-9 * self.share.size)
+                budget.spend(4e-5 + self._sweep(self._rng.permutation(self.problem.n)))
+            budget.spend(2e-4 + 1e-8 * self.share.size)
             if self._certify(standing) <= tolerance or not budget.left or standing.done:
                 return
 
@@ -41,7 +41,7 @@ class Convex(ABC):
         size = self.problem.shortest * self.problem.weights
         order = np.argsort(-size * np.exp(noise * self._rng.standard_normal(len(size))), kind="stable")
         share = self._by_machine(self.share / self.count)
-        budget.spend(1e-4 + 2e-8 * share.size)
+        budget.spend(2e-4 + 4e-8 * share.size)
         self._place(order, share)
         return share.argmax(axis=1)
 
@@ -61,7 +61,7 @@ class Convex(ABC):
 
     @abstractmethod
     def _certify(self, standing: Standing) -> float:
-        """Update `prices`, offer their bound, and return the relaxation's relative gap."""
+        """Update the prices, offer their bound, and return the relaxation's relative gap."""
 
     @abstractmethod
     def _place(self, jobs: Ints, share: Floats) -> None:
@@ -89,6 +89,7 @@ class ConvexCompletion(Convex):
         knots = np.unique(np.concatenate([[0.0, 2 * top], spread, common]))
         self.knots = knots[np.concatenate([[True], np.diff(knots) > 1e-6 * knots[1:]])]
         self.bins = (np.searchsorted(self.knots[:-1], ratio, side="right") - 1).astype(np.int16)
+        self.prices = np.zeros(problem.n)
         self.potential = np.zeros((len(self.kinds), len(self.knots)))
 
     def _visit(self, jobs: Ints, mode: int) -> int:
@@ -97,7 +98,7 @@ class ConvexCompletion(Convex):
         return sweep_completion(jobs, self.times, self.problem.weights, *state, mode, *scratch)  # type: ignore[arg-type]
 
     def _sweep(self, jobs: Ints) -> float:
-        return 7e-9 * self.share.size + 2e-10 * self._visit(jobs, 1) * len(self.knots)
+        return 1.4e-8 * self.share.size + 4e-10 * self._visit(jobs, 1) * len(self.knots)
 
     def _certify(self, standing: Standing) -> float:
         widths = np.diff(self.knots)
@@ -130,11 +131,14 @@ class ConvexCompletion(Convex):
 class ConvexLoads(Convex):
     """The norm of the fractional loads. For makespan it only supplies prices and schedules."""
 
+    norm_prices: NormPrices
+
     def __init__(self, problem: Problem, k: float) -> None:
         super().__init__(problem)
         self.loads = np.zeros(len(self.kinds))
         self.machine_prices = np.ones(problem.m)
-        self.scale = 1.0
+        self.work = problem.shortest
+        """Each job's least time, weighed by the machine prices."""
         self.steepen(k)
 
     def steepen(self, k: float) -> None:
@@ -147,24 +151,17 @@ class ConvexLoads(Convex):
     def _sweep(self, jobs: Ints) -> float:
         state = self.count, self.share, self.loads
         sweep_loads(jobs, self.times, self.stretch, self.k, *state, False, *self._scratch(len(self.kinds)))
-        return 7e-9 * self.share.size
+        return 1.2e-8 * self.share.size
 
     def _certify(self, standing: Standing) -> float:
-        problem, k = self.problem, self.problem.objective.k
-        rates = np.maximum((self.loads / self.loads.max()) ** (self.k - 1), 1e-100)
+        levels = self.loads / self.loads.max()
+        rates = np.maximum(levels ** (self.k - 1), 1e-100)
         self.machine_prices = rates[self.kind_of]
-        work = (self.times * rates).min(axis=1)
-        levels = self.loads[self.kind_of] / self.loads.max()
-        own = work.sum() / (self.loads.max() * (levels**self.k).sum())
-        if problem.objective.name == "norm" and k > 1:
-            # Hölder's inequality, written as prices for costs (load / scale) ** k, with scale the bound.
-            dual = float((self.machine_prices ** (k / (k - 1))).sum())
-            self.scale = float(work.sum()) / dual ** (1 - 1 / k)
-            self.prices = k * work / work.sum()
-            floors = (1 - k) * self.machine_prices ** (k / (k - 1)) / dual
-            bound = self.scale * max(safe_total(self.prices, floors), 0.0) ** (1 / k)
-            standing.certify(bound, problem.certificate(self.prices, floors=floors, scale=self.scale))
-        return (1 - own) if k > 1 or problem.objective.name != "norm" else 0.0
+        self.work = (self.times * rates).min(axis=1)
+        if self.problem.objective.name == "norm":
+            self.norm_prices = holder_prices(self.problem, self.machine_prices, self.work)
+            self.norm_prices.certify(standing)
+        return 1 - self.work.sum() / (self.loads.max() * (self.count * levels**self.k).sum())
 
     def _place(self, jobs: Ints, share: Floats) -> None:
         problem = self.problem

@@ -49,6 +49,12 @@ class Pool:
             copy[: len(rows)] = field[rows]
         return Pool(*copies, len(rows))  # type: ignore[arg-type, call-arg]
 
+    def within(self, allowed: Bools, forced: Bools) -> "Pool":
+        """A new pool of the columns that hold only `allowed` jobs, and every one that is `forced`."""
+        bits, owner = self.bits[: self.size], self.owner[: self.size]
+        wrong = (bits & ~pack(allowed)[owner]) | (pack(allowed & forced)[owner] & ~bits)
+        return self.select(np.flatnonzero(~wrong.any(axis=1)))
+
     def add(self, members: Bools, owner: Ints, net: Floats, prices: Floats, patience: int) -> None:
         """Add the new ones of these sets, given their cost less prices, and drop columns long idle."""
         if self.size + len(members) > len(self.owner):

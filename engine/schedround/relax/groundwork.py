@@ -1,0 +1,111 @@
+"""The route from a problem to a fractional solution, and what it leaves for the search to build on."""
+
+import numpy as np
+
+from schedround.model.arrays import Floats, Ints
+from schedround.model.fractional import Fractional
+from schedround.relax.budget import Budget
+from schedround.relax.convex import STEEPEST, Convex, ConvexCompletion, ConvexLoads
+from schedround.relax.flow import check_small, whole_program
+from schedround.relax.levels import with_long_jobs
+from schedround.relax.mixing import best_mix, of_columns
+from schedround.relax.pricers import CompletionPricer, LoadPricer, Pricer, TooLargeError
+from schedround.relax.programs import UnsolvedError
+from schedround.relax.rectangles import to_fractional
+from schedround.relax.root import Root
+from schedround.relax.standing import Standing
+from schedround.relax.threshold import search_threshold
+
+MOST_PRICED_JOBS = 3000
+"""With more jobs than this, job prices cost much and add little to the convex bound."""
+
+
+class Groundwork:
+    """A `fractional` solution. Making it raises the standing's bound and gives it a first schedule.
+
+    `root` holds the job prices where there are any, and `rates` the machine prices for loads.
+    """
+
+    convex: Convex
+
+    def __init__(self, standing: Standing, budget: Budget, solver: str, prune: bool) -> None:
+        self.standing, self.problem, self._solver = standing, standing.problem, solver
+        self.root: Root | None = None
+        self.rates: Floats = np.ones(self.problem.m)
+        self.priceable = self.problem.n <= MOST_PRICED_JOBS and self.problem.times.size <= 1_000_000
+        if self.problem.n == 0:
+            nothing = np.zeros(0, dtype=np.int64)
+            self.fractional = to_fractional(self.problem, nothing, nothing, np.zeros(0), np.zeros(0))
+        elif self.problem.objective.name == "makespan":
+            self.fractional = self._for_makespan(budget, prune)
+        else:
+            if not prune:
+                check_small(self.problem)
+            self.fractional = self._for_sums(budget, prune)
+
+    def _for_makespan(self, budget: Budget, prune: bool) -> Fractional:
+        self.convex = convex = ConvexLoads(self.problem, 2)
+        for k in 2, 8, STEEPEST:
+            convex.steepen(k)
+            convex.minimise(self.standing, budget.part(0.15 * budget.left), 1e-4)
+        self.standing.offer(convex.schedule(budget))
+        fractional, self.rates = search_threshold(self.standing, convex.machine_prices, self._solver, budget, prune)
+        convex.machine_prices = self.rates
+        return fractional
+
+    def _for_sums(self, budget: Budget, prune: bool) -> Fractional:
+        problem, standing = self.problem, self.standing
+        self.convex = ConvexCompletion(problem) if problem.completion else ConvexLoads(problem, problem.objective.k)
+        tolerance = max(standing.gap / 10, 1e-5) if problem.completion else 1e-6
+        self.convex.minimise(standing, budget.part(0.6 * budget.left), tolerance)
+        schedules = [self.convex.schedule(budget)]
+        while len(schedules) < 3 and problem.times.size < 2e6 and budget.left:
+            schedules.append(self.convex.schedule(budget, noise=0.5))
+        for schedule in schedules:
+            standing.offer(schedule)
+        pricer, prices = self._pricer()
+        if not prune:
+            fractional, shares = whole_program(problem, standing.value, self._solver)
+            self.root = Root(pricer, shares * pricer.cost_of(standing.value), standing, budget)
+            return fractional
+        if self.priceable and budget.left:
+            try:
+                self.root = Root(pricer, prices, standing, budget)
+                self.root.bundle.add_schedule(standing.assignment)
+                self.root.climb(standing, budget.part(0.7 * budget.left), stall=2e-4)
+            except TooLargeError:
+                self.root = None
+        return self._mix(pricer, [standing.assignment, *schedules], budget)
+
+    def _pricer(self) -> tuple[Pricer, Floats]:
+        """The objective's pricer, and the job prices that the convex relaxation suggests."""
+        problem, convex, value = self.problem, self.convex, self.standing.value
+        if isinstance(convex, ConvexCompletion):
+            return CompletionPricer(problem), convex.prices
+        assert isinstance(convex, ConvexLoads)
+        first, k = with_long_jobs(convex.norm_prices), problem.objective.k
+        first.certify(self.standing)
+        prices = first.prices * (first.scale / value) ** k
+        crowd = max(1.0, problem.n / problem.m / k)
+        steps = np.maximum(prices, 1e-9 / problem.n) / crowd
+        return LoadPricer(problem, self.rates, value, value * (1 + 1e-9), steps), prices
+
+    def _mix(self, pricer: Pricer, schedules: list[Ints], budget: Budget) -> Fractional:
+        """Solve the LP over the machines of these schedules, and the root's columns that survive pruning."""
+        problem, machines = self.problem, np.arange(self.problem.m)
+        members = [schedule == machines[:, None] for schedule in schedules]
+        owner, cost = [problem.twin] * len(schedules), [pricer.costs(schedule) for schedule in schedules]
+        if self.root is not None:
+            survivors = self.root.survivors(pricer.cost_of(self.standing.value))
+            members.append(survivors.members(problem.n))
+            owner.append(survivors.owner)
+            cost.append(survivors.cost)
+        useful = np.concatenate(cost) <= 2 * pricer.cost_of(self.standing.value)
+        columns = (np.concatenate(parts)[useful] for parts in (members, owner, cost))
+        budget.spend(0.01 + 2e-5 * useful.sum())
+        try:
+            return best_mix(problem, *columns, self._solver, budget.left if budget.timed else None)  # type: ignore[call-arg, arg-type]
+        except UnsolvedError:
+            if not budget.timed:
+                raise
+            return of_columns(problem, members[0], machines, np.ones(problem.m))
