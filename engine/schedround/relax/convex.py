@@ -9,6 +9,7 @@ from schedround.relax.budget import Budget
 from schedround.relax.filling import sweep_completion, sweep_loads
 from schedround.relax.levels import NormPrices, holder_prices
 from schedround.relax.problem import Problem
+from schedround.relax.slots import rectangle_prices
 from schedround.relax.standing import Standing, safe_total
 
 STEEPEST = 64.0
@@ -86,31 +87,56 @@ class ConvexCompletion(Convex):
         size = max(8, min(384, 4 * problem.n, 2_000_000 // problem.m))
         spread = np.geomspace(best.min(), min(top, 1000 * best.max()), size)
         common = np.quantile(best, np.linspace(0, 1, size // 2), method="nearest")
-        knots = np.unique(np.concatenate([[0.0, 2 * top], spread, common]))
+        knots = np.unique(np.concatenate([[0.0, 2 * top], spread, common, np.sort(best)[-size // 6 :]]))
         self.knots = knots[np.concatenate([[True], np.diff(knots) > 1e-6 * knots[1:]])]
         self.bins = (np.searchsorted(self.knots[:-1], ratio, side="right") - 1).astype(np.int16)
         self.prices = np.zeros(problem.n)
         self.potential = np.zeros((len(self.kinds), len(self.knots)))
 
-    def _visit(self, jobs: Ints, mode: int) -> int:
-        state = self.bins, self.knots, self.count, self.share, self.potential, self.prices
+    def _visit(self, jobs: Ints, potential: Floats, mode: int) -> int:
+        state = self.bins, self.knots, self.count, self.share, potential, self.prices
         scratch = self._scratch(len(self.kinds))
         return sweep_completion(jobs, self.times, self.problem.weights, *state, mode, *scratch)  # type: ignore[arg-type]
 
     def _sweep(self, jobs: Ints) -> float:
-        return 1.4e-8 * self.share.size + 4e-10 * self._visit(jobs, 1) * len(self.knots)
+        return 1.4e-8 * self.share.size + 4e-10 * self._visit(jobs, self.potential, 1) * len(self.knots)
+
+    def minimise(self, standing: Standing, budget: Budget, tolerance: float) -> None:
+        """Minimise, and then try two ways to charge for what the relaxation ignores: jobs come whole."""
+        super().minimise(standing, budget, tolerance)
+        if budget.cancelled or standing.done:
+            return
+        budget.spend(4e-4 + 4e-8 * self.share.size + 3e-6 * self.problem.n)
+        levels = self._levels()
+        prices, spent = rectangle_prices(self.times, self.problem.weights, self.knots, levels)
+        bound = safe_total(prices, -self.count * spent)
+        standing.certify(bound, self.problem.certificate(prices, knots=self.knots, levels=levels[self.kind_of]))
+        if not (self.problem.whole_weights and self._tangents(np.floor(levels) + 0.5, standing) > bound):
+            self.prices = prices
+
+    def _levels(self) -> Floats:
+        """Each machine's weight above the ratios of each bin."""
+        return np.minimum.accumulate(np.maximum(np.diff(self.potential) / np.diff(self.knots), 0.0), axis=1)
+
+    def _integrals(self, levels: Floats) -> Floats:
+        return np.cumsum(np.pad(levels * np.diff(self.knots), ((0, 0), (1, 0))), axis=1)
+
+    def _tangents(self, levels: Floats, standing: Standing) -> float:
+        """Set the prices, and offer the bound, that come of replacing W^2 / 2 by its tangents at `levels`."""
+        self._visit(np.arange(self.problem.n), self._integrals(levels), 0)
+        touch = np.rint(levels) if self.problem.whole_weights else levels
+        bound = safe_total(self.prices, -self.count * ((touch * (levels - touch / 2)) @ np.diff(self.knots)))
+        standing.certify(bound, self.problem.certificate(knots=self.knots, levels=levels[self.kind_of]))
+        return bound
 
     def _certify(self, standing: Standing) -> float:
-        widths = np.diff(self.knots)
-        levels = np.maximum(np.diff(self.potential) / widths, 0.0)
-        self.potential[:, 1:] = np.cumsum(levels * widths, axis=1)
-        self._visit(np.arange(self.problem.n), 0)
-        squares = self.count * (levels**2 * widths).sum(axis=1) / 2
-        bound = safe_total(self.prices, -squares)
-        standing.certify(bound, self.problem.certificate(knots=self.knots, levels=levels[self.kind_of]))
+        levels = self._levels()
+        self.potential = self._integrals(levels)
+        self._tangents(levels, standing)
+        squares = self.count @ levels**2 @ np.diff(self.knots) / 2
         job, kind = np.nonzero(self.share)
-        own = self.share[job, kind] * self.times[job, kind] * self.problem.weights[job]
-        return 1 - bound / (own.sum() / 2 + squares.sum())
+        own = self.share[job, kind] * self.times[job, kind] @ self.problem.weights[job] / 2
+        return 1 - (self.prices.sum() - squares) / (own + squares)
 
     def _place(self, jobs: Ints, share: Floats) -> None:
         problem = self.problem

@@ -33,7 +33,8 @@ class Problem:
         self.fastest: Ints = instance.times.argmin(axis=1)
         shortest = instance.times[np.arange(len(weights)), self.fastest]
         time_unit, weight_unit = common_unit(instance.times), common_unit(weights)
-        self.whole = time_unit is not None and weight_unit is not None
+        self.whole_weights = weight_unit is not None
+        self.whole = time_unit is not None and self.whole_weights
         self.time_unit = time_unit or _power_of_two(shortest[weights > 0])
         self.weight_unit = weight_unit or _power_of_two(weights[shortest > 0])
         self.unit = self.time_unit * self.weight_unit
