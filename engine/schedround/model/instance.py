@@ -105,10 +105,13 @@ def check_size(jobs: int, machines: int) -> None:
     if jobs < 1 or machines < 1:
         raise InputError(f"there must be at least one job and one machine, not {jobs} and {machines}")
     if jobs * machines > MAX_CELLS or jobs > MAX_JOBS or machines > MAX_MACHINES:
-        raise InputError(
-            f"{count(jobs, 'job')} on {count(machines, 'machine')} is past the size limit of "
-            f"{MAX_JOBS:,} jobs, {MAX_MACHINES:,} machines and {MAX_CELLS:,} times in all"
-        )
+        raise size_limit(f"{count(jobs, 'job')} on {count(machines, 'machine')}")
+
+
+def size_limit(what: str) -> InputError:
+    """The refusal of something too large."""
+    limits = f"{MAX_JOBS:,} jobs, {MAX_MACHINES:,} machines and {MAX_CELLS:,} times in all"
+    return InputError(f"{what} is past the size limit of {limits}")
 
 
 def _names(kind: str, given: Iterable[object] | None, size: int) -> tuple[str, ...]:

@@ -9,6 +9,12 @@ from schedround.model.fractional import Fractional
 from schedround.model.schedule import Schedule
 from schedround.model.text import count, notebook_html
 
+STAGES = {
+    "completion": ("fractional", "groups", "candidates", "marked", "split", "segments", "assignment"),
+    "independent": ("fractional", "assignment"),
+    "loads": ("fractional", "buckets", "matching", "assignment"),
+}
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trace:

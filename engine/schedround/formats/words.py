@@ -1,0 +1,89 @@
+"""What the words in a header mean."""
+
+import re
+from collections.abc import Sequence
+
+
+def _phrases(text: str) -> frozenset[str]:
+    return frozenset(phrase.replace("_", " ") for phrase in text.split())
+
+
+_ROLES = {
+    "job": _phrases(
+        "job jobs task tasks test tests name names id order orders item part instance operation "
+        "workload case sku ticket label key auftrag aufgabe tache tâche tarea trabajo"
+    ),
+    "machine": _phrases(
+        "machine machines resource worker runner processor server host device node solver maschine máquina maquina"
+    ),
+    "time": _phrases(
+        "time times duration durations runtime run_time processing_time processing_times length elapsed "
+        "seconds secs minutes hours ms zeit dauer durée duración"
+    ),
+    "weight": _phrases("weight weights wt wj w_j job_weight job_weights gewicht poids peso"),
+    "index": _phrases("index level_0 row no nr number"),
+}
+_NEVER_A_MACHINE = _phrases(
+    "due duedate deadline deadlines release priority priorities prio total totals subtotal sum note notes "
+    "comment comments remark remarks description weight weights"
+)
+_NOT_A_MACHINE_ALONE = _phrases(
+    "start end finish date arrival ready setup average avg mean median min max minimum maximum best fastest "
+    "cost price value profit penalty importance count quantity qty size status category type owner summe gesamt"
+)
+_TOTAL = re.compile(
+    r"(grand |sub ?|column |row )?(totals?|sum|summe|gesamt|average|mean)( (time|times|load|hours|minutes|all))?"
+)
+
+
+def plain(name: str) -> str:
+    """Lower-case words, without punctuation or a unit in brackets.
+
+    >>> plain(" DueDate (h) "), plain("job_ID")
+    ('due date', 'job id')
+    """
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"(?<=\w)\s*[(\[].*[)\]]", "", name))
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+
+
+def role(name: str) -> str | None:
+    """ "job", "machine", "time", "weight" or "index" where a column's name says so.
+
+    In a corner such as "Machine\\Job", the first word names what the rows are.
+    """
+    if name in ("", "#") or re.fullmatch(r"Unnamed: \d+(\.\d+)?", name):
+        return "index"
+    words = plain(name)
+    first, _, rest = words.partition(" ")
+    for found, phrases in _ROLES.items():
+        if words in phrases or name.casefold() in phrases:
+            return found
+    for found, other in ("job", "machine"), ("machine", "job"):
+        if first in _ROLES[found] and (rest in ("id", "name", "no", "nr", "number") or rest in _ROLES[other]):
+            return found
+    if first in _ROLES["time"] and rest in ("s", "sec", "seconds", "ms", "min", "minutes", "h", "hours"):
+        return "time"
+    return "weight" if name == "w" else None
+
+
+def is_total(name: str) -> bool:
+    """Whether a row or column is named like a total of the others."""
+    return len(name) < 40 and bool(_TOTAL.fullmatch(plain(name)))
+
+
+def is_attribute(name: str) -> bool:
+    """Whether a column is named like a fact about the job, and not like a machine."""
+    words = plain(name)
+    parts = re.findall(r"[^\W\d]+", f"{words} {name.casefold()}")
+    return words in _NOT_A_MACHINE_ALONE or not _NEVER_A_MACHINE.isdisjoint(parts) or role(name) in ("time", "job")
+
+
+def stem(name: str) -> str:
+    """A name without its digits: what M1 and M2 share."""
+    return re.sub(r"[\d\W_]+", "", name.casefold())
+
+
+def numbered_like(kind: str, names: Sequence[str]) -> bool:
+    """Whether the names are like J1 and job 2 for the kind "job", or like M1 and gpu0 for "machine"."""
+    stems = _ROLES[kind] | ({"j"} if kind == "job" else {"m", "gpu", "cpu"})
+    return bool(names) and all(stem(name) in stems and role(name) is None for name in names[:100])
