@@ -1,4 +1,56 @@
-"""Schedule jobs on unrelated machines by LP rounding, with a bound that anyone can check."""
+"""Schedule jobs on unrelated machines by LP rounding, with a bound that anyone can check.
 
+The public names are those in `__all__` here and in `snc`, `rounding` and `theory`.
+
+>>> import schedround as sr
+>>> result = sr.solve(sr.Instance([[3, 5], [4, 2], [2, 2]]), objective="makespan")
+>>> result.value, result.status
+(4.0, 'optimal')
+"""
+
+from schedround import rounding, snc, theory
+from schedround.batch import solve_many
+from schedround.formats.reading import read
+from schedround.formats.saved import read_trace
+from schedround.formats.schedules import read_schedule
+from schedround.formats.writing import write
+from schedround.model.errors import InputError
+from schedround.model.fractional import Fractional
 from schedround.model.instance import Instance
+from schedround.model.result import Progress, Result
+from schedround.model.schedule import Schedule
+from schedround.model.trace import Trace
+from schedround.relax.relaxation import Relaxation, relax
+from schedround.rounding.whole import round_completion, round_independent, round_loads
 from schedround.solve import solve
+from schedround.theory.guarantees import guarantee
+from schedround.verify import Verdict, verify
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Fractional",
+    "InputError",
+    "Instance",
+    "Progress",
+    "Relaxation",
+    "Result",
+    "Schedule",
+    "Trace",
+    "Verdict",
+    "guarantee",
+    "read",
+    "read_schedule",
+    "read_trace",
+    "relax",
+    "round_completion",
+    "round_independent",
+    "round_loads",
+    "rounding",
+    "snc",
+    "solve",
+    "solve_many",
+    "theory",
+    "verify",
+    "write",
+]

@@ -1,9 +1,11 @@
 """The project's own JSON: instances, results, schedules and traces, each with a format version."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import networkx as nx
@@ -99,6 +101,15 @@ def trace_to_dict(trace: Trace) -> dict[str, Any]:
         "matchings": [nx.node_link_data(graph, edges="edges") for graph in trace.matchings],
         "schedule": {"assignment": schedule.assignment.tolist(), "start": schedule.start.tolist()},
     }
+
+
+def holds_trace(path: str) -> bool:
+    """Whether a file begins as a saved trace does."""
+    with suppress(OSError, ValueError):
+        if Path(path).is_file():
+            with Path(path).open("rb") as file:
+                return bool(re.search(rb'"kind":\s*"trace"', file.read(200)))
+    return False
 
 
 def read_trace(source: Source) -> Trace:

@@ -13,9 +13,16 @@ from schedround.relax.problem import Problem
 SLICE = 0.01
 """The most nominal seconds between two looks at the budget."""
 
+LONGEST_CHAIN = 4
+PENALTY = 4.0
+"""How many times over a load above makespan's target is charged."""
+
 
 class Walker(ABC):
     """An assignment that changes by moves onto the `candidates[job, machine]` pairs, and by swaps."""
+
+    partners = 2
+    """How many jobs annealing tries as the other half of a swap."""
 
     def __init__(self, problem: Problem, assignment: Ints, candidates: Bools, seed: int) -> None:
         self.problem, self.where = problem, assignment.copy()
@@ -37,12 +44,12 @@ class Walker(ABC):
             quiet = 0 if made else quiet + steps
         return self.best()
 
-    def anneal(self, budget: Budget, hot: float, cold: float, partners: int) -> Ints:
+    def anneal(self, budget: Budget, hot: float, cold: float) -> Ints:
         """Cool geometrically over most of the budget, and descend with the rest."""
         cooling = budget.part(0.93 * budget.left)
-        while cooling.left:
+        while cooling.left and hot > 0:
             temperature = hot * (cold / hot) ** (cooling.used / cooling.seconds)
-            self._slice(cooling, min(SLICE, cooling.seconds / 30), 10**9, partners, temperature)
+            self._slice(cooling, min(SLICE, cooling.seconds / 30), 10**9, self.partners, temperature)
         return self.descend(budget)
 
     def best(self) -> Ints:
@@ -89,37 +96,26 @@ class CompletionWalker(Walker):
 
 
 class LoadWalker(Walker):
-    """Costs are those of `walk_loads`, on a `scale`. For makespan, the `target` follows the best found."""
+    """Costs are those of `walk_loads`. For makespan, the target is always just below the best found."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        assignment: Ints,
-        candidates: Bools,
-        seed: int,
-        rates: Floats,
-        floor: float,
-        penalty: float = 2.0,
-        depth: int = 4,
-        aim: float = 0.5,
-    ) -> None:
+    partners = 6
+
+    def __init__(self, problem: Problem, assignment: Ints, candidates: Bools, seed: int, rates: Floats) -> None:
         super().__init__(problem, assignment, candidates, seed)
         self._line_up(np.arange(problem.n))
-        self.rates, self.floor, self.penalty, self.aim = rates, floor, penalty, aim
-        self.loads, self.scale = problem.loads(assignment), problem.value(assignment)
+        self.rates, self.loads, self.scale = rates, problem.loads(assignment), problem.value(assignment)
         self.makespan = problem.objective.name == "makespan"
         self._starts = np.searchsorted(self.pairs[:, 0], np.arange(problem.n + 1))
-        self._chain, self._best = np.zeros((depth, 3), dtype=np.int64), assignment.copy()
-        self._record = np.zeros(1 + 2 * depth)
+        self._chain, self._best = np.zeros((LONGEST_CHAIN, 3), dtype=np.int64), assignment.copy()
+        self._record = np.zeros(1 + 2 * LONGEST_CHAIN)
         self._record[0] = self.scale if self.makespan else 0.0
 
     def best(self) -> Ints:
         return self._best if self.makespan else self.where
 
     def _walk(self, first: int, steps: int, partners: int, heat: float, seed: int) -> tuple[float, int]:
-        problem, k = self.problem, self.problem.objective.k
-        target = self.floor + self.aim * max(0.0, problem.cutoff(self._record[0]) - self.floor)
-        shape = self.scale, k, float(np.floor(target) if problem.whole else target), self.penalty
+        problem, k, peak = self.problem, self.problem.objective.k, float(self._record[0])
+        shape = self.scale, k, float(problem.cutoff(peak)), PENALTY
         state = self.where, self.place, self.queue, self.size, self.loads
         lists = self.pairs, self._starts, self._chain, self._record, self._best
         tried, made = walk_loads(problem.times, self.rates, shape, *state, *lists, first, steps, partners, heat, seed)

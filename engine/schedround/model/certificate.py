@@ -12,16 +12,15 @@ from schedround.model.arrays import Floats
 class Certificate:
     """Prices from which `verify` recomputes a lower bound.
 
-    Prices are for the instance with times divided by `time_unit` and weights by `weight_unit`; `whole`
-    says that this leaves whole numbers. There are either `job_prices` with a `floors` entry for each
-    machine, or price curves: `levels[machine, bin]` between the Smith ratios `knots`. For loads,
-    machine i costs `machine_prices[i] * (load / scale) ** k`, up to the load `limit`.
+    Prices are for the instance with times divided by `time_unit` and weights by `weight_unit`.
+    Completion time has `job_prices`, or price curves (`levels[machine, bin]` between the Smith ratios
+    `knots`), or both. Loads have `job_prices` and each machine's `floors`, where machine i costs
+    `machine_prices[i] * (load / scale) ** k`, up to the load `limit`.
     `search_bound` is what branch and bound proved beyond the prices, which no one else can recheck.
     """
 
     time_unit: float
     weight_unit: float
-    whole: bool
     job_prices: Floats | None = None
     floors: Floats | None = None
     machine_prices: Floats | None = None

@@ -18,6 +18,16 @@ def check_writable(path: Target) -> None:
         pass
 
 
+def make_folder(path: Target) -> Path:
+    """Make a folder if need be, and check that files can be written in it."""
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot make the folder {os.fspath(path)}: {getattr(error, 'strerror', error)}") from None
+    check_writable(Path(path) / "index.html")
+    return Path(path)
+
+
 def write_bytes(path: Target, data: bytes) -> None:
     """Write a neighbouring file, and then put it in this one's place."""
     with _beside(path) as (draft, target):

@@ -80,7 +80,7 @@ class Result:
             "k": self.k,
             "value": self.value,
             "lower_bound": self.lower_bound,
-            "gap": self.gap,
+            "gap": self.gap if self.gap < math.inf else None,
             "status": self.status,
             "stage_values": dict(self.stage_values),
             "guarantee": self.guarantee,

@@ -12,7 +12,12 @@ from schedround.relax.rectangles import to_fractional
 MOST_RECTANGLES = 400_000
 
 
-def rectangle_count(problem: Problem) -> float:
+def is_quick(problem: Problem) -> bool:
+    """Whether the whole LP takes no more than a few seconds."""
+    return problem.times.size <= 2000 if problem.objective.name == "makespan" else _rectangle_count(problem) <= 30_000
+
+
+def _rectangle_count(problem: Problem) -> float:
     """The whole LP's number of variables; inf if the times share no unit."""
     times = problem.times[np.isfinite(problem.times)]
     return float((_horizon(problem) - times + 1).sum()) if (times == np.rint(times)).all() else np.inf
@@ -20,7 +25,7 @@ def rectangle_count(problem: Problem) -> float:
 
 def check_small(problem: Problem) -> None:
     """Refuse a whole LP that would not finish."""
-    size = rectangle_count(problem)
+    size = _rectangle_count(problem)
     if size > MOST_RECTANGLES:
         reason = f"has {size:,.0f} rectangles" if size < np.inf else "needs times that share a unit"
         raise InputError(

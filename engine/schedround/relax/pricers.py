@@ -128,7 +128,7 @@ class CompletionPricer(Pricer):
         return with_job - floors[:, None], without_job - floors[:, None], seconds
 
     def certificate(self, prices: Floats, floors: Floats) -> Certificate:
-        return self.problem.certificate(prices, floors=floors[self.problem.twin])
+        return self.problem.certificate(prices)
 
 
 class LoadPricer(Pricer):

@@ -97,7 +97,7 @@ class Problem:
         if job_prices is not None:
             fields["job_prices"] = prices = np.zeros(len(self.instance.jobs))
             prices[self.jobs] = job_prices
-        return Certificate(self.time_unit, self.weight_unit, self.whole, **fields)  # type: ignore[arg-type]
+        return Certificate(self.time_unit, self.weight_unit, **fields)  # type: ignore[arg-type]
 
 
 def _power_of_two(values: Floats) -> float:

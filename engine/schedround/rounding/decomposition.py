@@ -5,8 +5,6 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from schedround.model.errors import InputError
 from schedround.rounding.buckets import WHOLE, divided_edges, matching_graph
@@ -38,6 +36,9 @@ def too_long(edges: int) -> InputError:
 
 def peel(edges: list[tuple[Any, Any, int]]) -> Iterator[tuple[float, dict[Any, Any]]]:
     """Yield (weight, bucket of each job), taking off one perfect matching at a time."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
     if len(edges) > MOST_DIVIDED_EDGES:
         raise too_long(len(edges))
     if not edges:

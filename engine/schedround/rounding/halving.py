@@ -2,8 +2,6 @@
 
 import networkx as nx
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from schedround.model.arrays import Ints
 from schedround.model.errors import Seed, generator
@@ -35,6 +33,9 @@ def draw_matching(buckets: nx.Graph, seed: Seed = 0) -> nx.Graph:
 
 
 def _halve(value: Ints, sides: list[tuple[Ints, Ints]], rng: np.random.Generator) -> Ints:
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     odd = value % 2 == 1
     size = int(odd.sum())
     if size == 0:

@@ -49,7 +49,7 @@ def sample(y: ArrayLike, machine_of: Iterable[Hashable], size: int = 1, seed: Se
     """Draw `size` independent roundings of `y[job, group]`, as an array of groups by (draw, job).
 
     Group u belongs to the machine `machine_of[u]`. The three promises are in this package's docstring
-    (Im and Li, theorem 2.2). Each draw takes time linear in the nonzeros of `y`.
+    (Im and Li, section 2). Each draw takes time linear in the nonzeros of `y`.
 
     >>> sample([[1, 0], [0, 1]], machine_of=[0, 1], size=2).tolist()
     [[0, 1], [0, 1]]

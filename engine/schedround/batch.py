@@ -1,0 +1,92 @@
+"""Many instances at once, on any executor."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+from schedround.formats.reading import read
+from schedround.formats.source import is_source
+from schedround.model.errors import InputError
+from schedround.model.instance import Instance
+from schedround.model.result import Result
+from schedround.solve import solve
+
+
+def solve_many(sources: Iterable[Any], executor: Executor | None = None, **options: Any) -> list[Result | Exception]:
+    """Solve each instance, or anything else that `read` takes, with these options of `solve`.
+
+    The list is in the order of `sources`. Where one fails, its place holds the exception, and the others
+    are unaffected. `executor` is any `concurrent.futures` executor, such as a Dask client's
+    `get_executor()`. The default is local processes, so a script needs `if __name__ == "__main__":`.
+    """
+    if is_source(sources) or not isinstance(sources, Iterable):
+        raise InputError("sources must be a list of instances or files")
+    if executor is None:
+        with LocalProcesses() as processes:
+            return solve_many(sources, processes, **options)
+    futures = [executor.submit(_solve_one, source, options) for source in sources]
+    outcomes: list[Result | Exception] = []
+    for future in futures:
+        try:
+            outcomes.append(future.result())
+        except Exception as error:
+            outcomes.append(error)
+    return outcomes
+
+
+def _solve_one(source: Any, options: dict[str, Any]) -> Result:
+    return solve(source if isinstance(source, Instance) else read(source), **options)
+
+
+class LocalProcesses(ThreadPoolExecutor):
+    """A process for each core, by default. One that dies is replaced, and only its own task fails."""
+
+    def __init__(self, workers: int | None = None) -> None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        super().__init__(workers or cores)
+        self._processes: dict[int, ProcessPoolExecutor] = {}
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future:
+        """Run a function in one of the processes."""
+        return super().submit(self._run, partial(fn, *args, **kwargs))
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
+        """Drop the tasks that have not begun, and wait for the others."""
+        super().shutdown(wait, cancel_futures=cancel_futures)
+        for process in self._processes.values():
+            process.shutdown(wait)
+
+    def _run(self, task: Callable[[], Any]) -> Any:
+        if (thread := threading.get_ident()) not in self._processes:
+            context = multiprocessing.get_context("spawn")  # forking a process with threads can hang
+            self._processes[thread] = ProcessPoolExecutor(1, context, initializer=_start_worker)
+        try:
+            return self._processes[thread].submit(_interruptible, task).result()
+        except BrokenExecutor:
+            self._processes.pop(thread).shutdown()
+            raise
+
+
+def _interruptible(task: Callable[[], Any]) -> Any:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return task()
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _start_worker() -> None:
+    """Ctrl-C must not kill a worker between solves, and a worker must not outlive its parent."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def follow_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()

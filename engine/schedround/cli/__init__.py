@@ -1,0 +1,49 @@
+"""The `schedround` command. Results go to standard output, and everything else to standard error."""
+
+import io
+import sys
+from typing import Any
+
+import click
+
+from schedround import __version__
+from schedround.cli.checking import verify_command
+from schedround.cli.console import complain
+from schedround.cli.solving import solve_command
+from schedround.cli.stepping import steps_command
+from schedround.model.errors import InputError
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in sys.stdout, sys.stderr:
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(ctx)
+        except (InputError, MemoryError) as error:
+            complain(error)
+            ctx.exit(2)
+        except KeyboardInterrupt:
+            click.echo("interrupted", err=True)
+            ctx.exit(130)
+
+
+@click.group(
+    "schedround",
+    cls=_Commands,
+    commands=[solve_command, steps_command, verify_command],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+@click.version_option(__version__)
+def main() -> None:
+    """Schedule jobs on unrelated machines, with proof of how near to optimal the schedule is.
+
+    \b
+    A table has a row for each job and a column for each machine, and weights if you like:
+      job,weight,cpu,gpu
+      train,3,90,12
+      lint,1,2,-
+
+    Exit status: 0 done, 1 a result failed verify, 2 bad input or usage.
+    """

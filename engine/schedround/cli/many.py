@@ -1,0 +1,67 @@
+"""`schedround solve` with several files."""
+
+from concurrent.futures import Future, as_completed
+from typing import Any
+
+import click
+
+from schedround.batch import LocalProcesses
+from schedround.cli.console import Status, note, reason, showing_status
+from schedround.cli.request import Request
+from schedround.formats.writing import to_json
+from schedround.model.errors import InputError
+from schedround.model.result import FORMAT
+from schedround.model.text import figure, percent, printable
+
+Outcome = dict[str, Any]
+
+
+def solve_files(requests: list[Request], workers: int | None, as_json: bool) -> int:
+    """Print a line or a JSON entry for each file, and return the exit status."""
+    with showing_status() as status, LocalProcesses(workers) as processes:
+        futures = [processes.submit(_answer, request, as_json) for request in requests]
+        try:
+            status(f"solving {len(futures)} files")
+            for done, _ in enumerate(as_completed(futures), 1):
+                status(f"{done} of {len(futures)} files done")
+        except KeyboardInterrupt:
+            status("stopping")
+    outcomes = [{"file": request.file} | _outcome(future) for request, future in zip(requests, futures, strict=True)]
+    if as_json:
+        click.echo(to_json({"format": FORMAT, "kind": "batch", "results": outcomes}).decode().rstrip())
+    else:
+        click.echo(_table(outcomes))
+    failed = [outcome for outcome in outcomes if "error" in outcome]
+    for outcome in failed:
+        note(outcome["error"] if outcome["file"] in outcome["error"] else "{file}: {error}".format(**outcome), "error")
+    return 2 if failed else 0
+
+
+def _answer(request: Request, as_json: bool) -> Outcome:
+    result = request.solve(status := Status(), quiet=True)
+    if as_json:
+        outcome = result.to_dict()
+    else:
+        size = map(str, result.schedule.instance.times.shape)
+        numbers = figure(result.value), figure(result.lower_bound), percent(result.gap)
+        outcome = {"cells": [*size, *numbers, f"{result.seconds:.2f}", result.status]}
+    try:
+        request.save(result, status)
+    except InputError as error:
+        outcome["error"] = str(error)
+    return outcome
+
+
+def _outcome(future: Future) -> Outcome:
+    if future.cancelled():
+        return {"error": "not begun before Ctrl-C"}
+    return {"error": reason(error)} if (error := future.exception()) else future.result()
+
+
+def _table(outcomes: list[Outcome]) -> str:
+    rows = [["file", "jobs", "machines", "value", "lower bound", "gap", "seconds", "status"]]
+    rows += [[printable(outcome["file"]), *outcome.get("cells", [*"------", "failed"])] for outcome in outcomes]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:-1], widths[1:]), row[-1]]) for row in rows
+    )

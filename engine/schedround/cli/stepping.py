@@ -1,0 +1,66 @@
+"""`schedround steps`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from schedround.cli.arguments import exponent, goal_options, protect, read_instance, reading_options
+from schedround.cli.console import Status, note, showing_status
+from schedround.formats.saved import holds_trace, read_trace
+from schedround.formats.writing import write
+from schedround.model.files import make_folder, write_bytes
+from schedround.model.instance import Instance
+from schedround.model.objective import Objective
+from schedround.model.text import printable
+from schedround.model.trace import Trace
+from schedround.relax.flow import is_quick
+from schedround.relax.problem import Problem
+from schedround.solve import solve
+
+
+@click.command("steps", short_help="Draw each step of the rounding.")
+@click.argument("file")
+@click.option("--out", required=True, metavar="DIR", help="The folder to write to. It is made if need be.")
+@goal_options
+@click.option("--focus-job", metavar="NAME", help="Draw what surrounds this job.")
+@click.option("--focus-machine", metavar="NAME", help="Draw what surrounds this machine.")
+@click.option("--graphs", type=click.Choice(["graphml", "dot", "json"]), default="graphml", help="The graphs' format.")
+@reading_options
+def steps_command(file: str, out: str, graphs: str, focus_job: str | None, focus_machine: str | None, **given: Any) -> None:
+    """Run the paper's algorithm on FILE, and write each step to DIR as an SVG and a graph file.
+
+    DIR/index.html walks through them, and DIR/trace.json holds the whole run; give that as FILE to draw it
+    again. Small inputs use the paper's whole LP. --solver CLARABEL gives a more fractional solution.
+    """
+    solving = {name: given.pop(name) for name in ("objective", "k", "seed", "solver")}
+    solving["k"] = exponent(solving["objective"], solving["k"])
+    with showing_status() as status:
+        status(f"reading {file}")
+        source = read_trace(file) if holds_trace(file) else read_instance(file, given)
+        folder = make_folder(out)
+        trace = source if isinstance(source, Trace) else _run(source, solving, status)
+        status("drawing")
+        from schedround_viz import page, pictures
+
+        drawn = pictures(trace, job=focus_job, machine=focus_machine)
+        files: dict[Path, Any] = {folder / "index.html": page(trace, drawn, title=Path(file).name)}
+        for number, picture in enumerate(drawn, 1):
+            files[folder / f"{number:02}-{picture.name}.svg"] = picture.svg
+            if picture.name in trace.stages:
+                files[folder / f"{number:02}-{picture.name}.{graphs}"] = trace.stages[picture.name]
+        if source is not trace:
+            files[folder / "trace.json"] = trace
+        protect([file, given["weights"]], files)
+        for path, content in files.items():
+            status(f"writing {path}")
+            write_bytes(path, content.encode()) if isinstance(content, str) else write(content, path)
+    if (trace.fractional.height == 1).all():
+        note("the LP's solution is integral, so there is nothing to round; --solver CLARABEL may give a fractional one")
+    click.echo(printable(f"{trace.schedule.instance}: wrote {len(drawn)} pictures; open {folder / 'index.html'}"))
+
+
+def _run(instance: Instance, solving: dict[str, Any], status: Status) -> Trace:
+    whole = is_quick(Problem(instance, Objective.of(solving["objective"], solving["k"])))
+    note("solving the paper's whole LP" if whole else "the paper's whole LP would be slow here; solving the pruned one")
+    return solve(instance, **solving, improve=False, prune=not whole, callback=status).trace

@@ -1,0 +1,153 @@
+"""General solvers on the same instances. Each call runs in a process of its own and imports no schedround.
+
+    python peers.py SOLVER OBJECTIVE SECONDS INSTANCE.npz
+
+It prints JSON: each job's machine (null if none was found) and the solver's own lower bound. The time
+limit covers the search alone, so building the model is free.
+"""
+
+import json
+import sys
+
+import numpy as np
+
+WORKERS = 2
+
+
+def whole_times(times):
+    """Times as whole numbers for CP-SAT, and the factor that made them so."""
+    finite = times[np.isfinite(times)]
+    factor = 1 if (finite == np.rint(finite)).all() else 10 ** int(6 - np.log10(times.min(axis=1).mean()))
+    return np.rint(times * factor), factor
+
+
+def smith_order(times, weights, machine):
+    order = np.argsort(times[:, machine] / weights, kind="stable")
+    return [job for job in order.tolist() if times[job, machine] < np.inf]
+
+
+def greedy(times, weights, objective):
+    """A first schedule, given to CP-SAT as a hint: each job goes where it adds least."""
+    loads, where = np.zeros(times.shape[1]), np.zeros(len(times), dtype=int)
+    shortest = times.min(axis=1)
+    for job in np.argsort(shortest / weights if objective == "completion" else -shortest, kind="stable"):
+        where[job] = (loads + times[job] if objective == "completion" else times[job] * (2 * loads + times[job])).argmin()
+        loads[where[job]] += times[job, where[job]]
+    return where, loads
+
+
+def cp_sat(times, weights, objective, seconds):
+    """Only the assignment is searched: each machine runs its jobs in Smith order, which is optimal."""
+    from ortools.sat.python import cp_model
+
+    times, factor = whole_times(times)
+    hint, hinted_loads = greedy(times, weights, objective)
+    most = int(hinted_loads.max() * (1 if objective == "makespan" else 3))
+    model, (jobs, machines) = cp_model.CpModel(), times.shape
+
+    def variable(upper, value):
+        new = model.new_int_var(0, int(upper), "")
+        model.add_hint(new, int(value))
+        return new
+
+    on = {(job, machine): variable(1, hint[job] == machine) for job, machine in np.argwhere(times <= most).tolist()}
+    for job in range(jobs):
+        model.add_exactly_one(on[job, machine] for machine in range(machines) if (job, machine) in on)
+    queues = [[job for job in smith_order(times, weights, at) if (job, at) in on] for at in range(machines)]
+    totals = [sum(int(times[job, at]) * on[job, at] for job in queue) for at, queue in enumerate(queues)]
+    if objective == "makespan":
+        peak = variable(most, hinted_loads.max())
+        for total in totals:
+            model.add(total <= peak)
+        model.minimize(peak)
+    elif objective == "norm":
+        squares = []
+        for total, hinted in zip(totals, hinted_loads, strict=True):
+            load = variable(most, hinted)
+            squares.append(variable(most**2, hinted**2))
+            model.add(load == total)
+            model.add_multiplication_equality(squares[-1], [load, load])
+        model.minimize(sum(squares))
+    else:
+        hinted_ends = np.zeros(jobs)
+        for at, queue in enumerate(queues):
+            own = [job for job in queue if hint[job] == at]
+            hinted_ends[own] = np.cumsum(times[own, at])
+        ends = [variable(most, hinted) for hinted in hinted_ends]
+        for at, queue in enumerate(queues):
+            before, hinted = 0, 0
+            for job in queue:
+                hinted += times[job, at] * (hint[job] == at)
+                after = variable(most, hinted)
+                model.add(after == before + int(times[job, at]) * on[job, at])
+                model.add(ends[job] >= after).only_enforce_if(on[job, at])
+                before = after
+        for job, end in enumerate(ends):
+            model.add(end >= sum(int(times[job, at]) * on[job, at] for at in range(machines) if (job, at) in on))
+        model.minimize(sum(int(weight) * end for weight, end in zip(weights, ends, strict=True)))
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, WORKERS
+    if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        hint = [machine for (_, machine), chosen in on.items() if solver.value(chosen)]
+    bound = max(solver.best_objective_bound, 0) ** (0.5 if objective == "norm" else 1)
+    return list(map(int, hint)), bound / factor
+
+
+def pyjobshop(times, weights, objective, seconds):
+    """PyJobShop's own model, with a task for each job and a mode for each machine. It has no norm."""
+    from pyjobshop import Model
+
+    if objective == "norm":
+        return None, 0
+    (times, factor), model = whole_times(times), Model()
+    machines = [model.add_machine() for _ in times.T]
+    for row, weight in zip(times, weights, strict=True):
+        task = model.add_task(model.add_job(weight=int(weight)))
+        for at in np.flatnonzero(row < np.inf):
+            model.add_mode(task, machines[at], int(row[at]))
+    model.set_objective(**{"weight_makespan" if objective == "makespan" else "weight_total_flow_time": 1})
+    result = model.solve(time_limit=seconds, display=False, num_workers=WORKERS)
+    return [task.resources[0] for task in result.best.tasks] or None, result.lower_bound / factor
+
+
+def highs(times, weights, objective, seconds):
+    """A plain integer program: big-M completion times in Smith order, and tangents under each squared load."""
+    import highspy
+
+    model, (jobs, machines) = highspy.Highs(), times.shape
+    model.silent()
+    model.setOptionValue("time_limit", seconds)
+    model.setOptionValue("mip_rel_gap", 0.0)
+    most = 3 * greedy(times, weights, objective)[1].max()
+    pairs = np.argwhere(times <= most).tolist()
+    on = dict(zip(map(tuple, pairs), model.addBinaries(len(pairs)), strict=True))
+    for job in range(jobs):
+        model.addConstr(model.qsum(on[job, at] for at in range(machines) if (job, at) in on) == 1)
+    prices = {"completion": weights, "norm": np.ones(machines), "makespan": [1]}[objective]
+    costs = [model.addVariable(obj=float(price)) for price in prices]
+    for at in range(machines):
+        queue, load = [job for job in smith_order(times, weights, at) if (job, at) in on], 0
+        if objective == "completion":
+            for job in queue:
+                before, load = load, model.addVariable(ub=most)
+                model.addConstr(load == before + times[job, at] * on[job, at])
+                model.addConstr(costs[job] >= load - most * (1 - on[job, at]))
+            continue
+        load = costs[0] if objective == "makespan" else model.addVariable()
+        model.addConstr(model.qsum(times[job, at] * on[job, at] for job in queue) <= load)
+        for touch in np.unique(np.rint(np.linspace(0, most, 300))) if objective == "norm" else ():
+            model.addConstr(costs[at] >= 2 * touch * load - touch**2)
+    model.run()
+    info = model.getInfo()
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    where = [at for (_, at), value in zip(pairs, model.getSolution().col_value, strict=False) if value > 0.5]
+    return where if found else None, max(info.mip_dual_bound, 0) ** (0.5 if objective == "norm" else 1)
+
+
+SOLVERS = {"CP-SAT": cp_sat, "PyJobShop": pyjobshop, "HiGHS": highs}
+
+if __name__ == "__main__":
+    name, goal, limit, path = sys.argv[1:]
+    with np.load(path) as saved:
+        assignment, lower_bound = SOLVERS[name](saved["times"], saved["weights"], goal, float(limit))
+    print(json.dumps({"assignment": assignment, "lower_bound": float(lower_bound)}))
