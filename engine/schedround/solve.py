@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from schedround.improve.search import improve as search
 from schedround.model.errors import InputError, Seed, expect, generator, number
 from schedround.model.fractional import Fractional
 from schedround.model.instance import Instance
@@ -15,11 +14,9 @@ from schedround.model.schedule import Schedule
 from schedround.model.text import figure
 from schedround.model.trace import Trace
 from schedround.relax.budget import Budget, default_seconds
-from schedround.relax.groundwork import Groundwork
 from schedround.relax.problem import TOLERANCE, Problem
 from schedround.relax.programs import solver_name
 from schedround.relax.standing import Standing
-from schedround.relax.watch import Watch
 from schedround.rounding.whole import round_completion, round_loads
 from schedround.theory.guarantees import guarantee
 
@@ -53,6 +50,11 @@ def solve(
     >>> result.value, result.status
     (16.0, 'optimal')
     """
+    # These load numba, which reading, drawing and `--help` need not wait for.
+    from schedround.improve.search import improve as search
+    from schedround.relax.groundwork import Groundwork
+    from schedround.relax.watch import Watch
+
     _check(instance, start, improve, callback)
     goal, rng, gap = Objective.of(objective, k), generator(seed), number("gap", gap, 0)
     with Watch(None if time_limit is None else number("time_limit", time_limit, 0), callback) as watch:

@@ -41,7 +41,8 @@ def steps_command(file: str, out: str, graphs: str, focus_job: str | None, focus
         folder = make_folder(out)
         trace = source if isinstance(source, Trace) else _run(source, solving, status)
         status("drawing")
-        from schedround_viz import page, pictures
+        from schedround_viz import pictures
+        from schedround_viz.pages import page
 
         drawn = pictures(trace, job=focus_job, machine=focus_machine)
         files: dict[Path, Any] = {folder / "index.html": page(trace, drawn, title=Path(file).name)}

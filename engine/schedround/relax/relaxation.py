@@ -8,7 +8,6 @@ from schedround.model.instance import Instance
 from schedround.model.objective import Objective
 from schedround.model.text import figure
 from schedround.relax.budget import Budget, default_seconds
-from schedround.relax.groundwork import Groundwork
 from schedround.relax.problem import Problem
 from schedround.relax.programs import solver_name
 from schedround.relax.standing import Standing
@@ -41,6 +40,8 @@ def relax(
     >>> relax(Instance([[1, 2], [2, 1], [2, 2]]), prune=False).value
     5.0
     """
+    from schedround.relax.groundwork import Groundwork  # loads numba
+
     expect("instance", instance, Instance)
     problem = Problem(instance, Objective.of(objective, k))
     standing = Standing(problem)

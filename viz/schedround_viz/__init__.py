@@ -1,0 +1,12 @@
+"""Drawings of schedround's traces, schedules and theory. This package reads them, and never solves.
+
+Each drawing function takes `ax=None` and returns matplotlib Axes, which `save` writes to a file.
+"""
+
+from schedround_viz.charts import gantt, loads
+from schedround_viz.pages import write_page
+from schedround_viz.plots import heat_map, paper_plot
+from schedround_viz.steps import Picture, draw, pictures
+from schedround_viz.svg import save
+
+__all__ = ["Picture", "draw", "gantt", "heat_map", "loads", "paper_plot", "pictures", "save", "write_page"]

@@ -1,0 +1,126 @@
+"""Which part of a trace the pictures show: all of a small one, and else the fractional part around one place."""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from schedround.model.arrays import indices
+from schedround.model.errors import InputError
+from schedround.model.graphs import Attributes, edges_at, nodes_of
+from schedround.model.text import count
+from schedround.model.trace import Trace
+
+MOST_JOBS, MOST_PLACES, MOST_MACHINES = 30, 64, 12
+
+
+class Scope:
+    """The `jobs` and `machines` to draw, by index, and the groups or buckets of those jobs, as `places`."""
+
+    def __init__(self, trace: Trace, job: int | str | None, machine: int | str | None) -> None:
+        self.trace, self.instance, self.stages = trace, trace.fractional.instance, trace.stages
+        self.graph = next(self.stages[name] for name in ("groups", "buckets", "fractional") if name in self.stages)
+        self.divided = {index for index in range(len(self.instance.jobs)) if len(self.graph[f"j{index}"]) > 1}
+        if job is not None and machine is not None:
+            raise InputError("choose a job or a machine to draw around, not both")
+        self.focus_job = None if job is None else int(indices("job", [job], self.instance.jobs)[0])
+        self.focus_machine = None if machine is None else int(indices("machine", [machine], self.instance.machines)[0])
+        self.jobs = self._choose_jobs()
+        self.places = self._choose_places()
+        self.machines = self._choose_machines()
+
+    def edges(self, stage: str, job: int) -> list[tuple[Any, Attributes]]:
+        """A job's edges in a stage, in an order that saving and loading keeps."""
+        graph = self.stages[stage]
+        return sorted(edges_at(graph, f"j{job}"), key=lambda edge: edge[0]) if f"j{job}" in graph else []
+
+    def machine_of(self, place: Any) -> int:
+        """The index of the machine that a group or bucket belongs to."""
+        return self.stages["fractional"].nodes[self.graph.nodes[place].get("machine", place)]["index"]
+
+    def left_out(self, lanes: bool = False) -> str:
+        """A sentence on what is not drawn, or nothing. `lanes` is for pictures with a row for each machine."""
+        jobs, machines = self.instance.times.shape
+        parts = []
+        if len(self.jobs) < jobs:
+            shown = f"{len(self.divided.intersection(self.jobs))} of the {len(self.divided):,} divided ones"
+            parts.append(f"{len(self.jobs)} of {count(jobs, 'job')}" + f", with {shown}" * bool(self.divided))
+        if lanes and len(self.machines) < machines:
+            parts.append(f"{len(self.machines)} of {count(machines, 'machine')}")
+        if not lanes and len(self.places) < (every := len(self._places_of(self.jobs))):
+            parts.append(f"the {len(self.places)} largest of their {every:,} places")
+        around = "" if self.focus_job is None else f" around job {self.instance.jobs[self.focus_job]}"
+        around += "" if self.focus_machine is None else f" around machine {self.instance.machines[self.focus_machine]}"
+        return f" Shown{around}: {'; '.join(parts)}. The rest is left out." if parts else ""
+
+    def _places_of(self, jobs: list[int]) -> set[Any]:
+        return {place for job in jobs for place in self.graph[f"j{job}"]}
+
+    def _choose_jobs(self) -> list[int]:
+        everyone = list(range(len(self.instance.jobs)))
+        focused = self.focus_job is not None or self.focus_machine is not None
+        if len(everyone) <= MOST_JOBS and not focused and len(self._places_of(everyone)) <= MOST_PLACES:
+            return everyone
+        jobs: list[int] = []
+        for job in self._outwards(focused):
+            places = self._places_of([*jobs, job])
+            wide = len(places) > MOST_PLACES or len({self.machine_of(place) for place in places}) > 2 * MOST_MACHINES
+            if len(jobs) == MOST_JOBS or (wide and len(jobs) >= 4):
+                break
+            jobs.append(job)
+        return sorted(jobs)
+
+    def _outwards(self, focused: bool) -> Iterator[int]:
+        """Jobs by nearness to the focus. A path or cycle of the split graph stays together."""
+        split = self.stages.get("split", nx.Graph())
+        waiting, seen = deque(self._starts(split)), set()
+        while waiting:
+            if (job := waiting.popleft()) in seen:
+                continue
+            seen.add(job)
+            yield job
+            node = f"j{job}"
+            near = sorted({self.graph.nodes[other]["index"] for place in self.graph[node] for other in self.graph[place]})
+            waiting.extend(sorted(near, key=lambda other: other not in self.divided)[:MOST_JOBS] if focused else ())
+            if node in split:
+                waiting.extendleft(sorted(split.nodes[other]["index"] for copy in split[node] for other in split[copy]))
+
+    def _starts(self, split: nx.Graph) -> list[int]:
+        fractional = self.trace.fractional
+        if self.focus_job is not None:
+            return [self.focus_job]
+        if self.focus_machine is not None:
+            there = np.unique(fractional.job[fractional.machine == self.focus_machine]).tolist()
+            return sorted(there, key=lambda job: job not in self.divided)
+        if not self.divided:
+            return np.argsort(fractional.machine, kind="stable")[:12].tolist() if len(fractional.job) == len(self.instance.jobs) else [0]
+        size = {node: len(part) for part in nx.connected_components(split) for node in part}
+        spread = set(fractional.job[fractional.height < 1].tolist())
+        return sorted(self.divided, key=lambda job: (-size.get(f"j{job}", 0), job not in spread, job))
+
+    def _choose_places(self) -> list[Any]:
+        taken = self.stages.get("candidates") or self.stages.get("matching") or nx.Graph()
+        mass = dict.fromkeys(sorted(self._places_of(self.jobs)), 0.0)
+        for job in self.jobs:
+            for place, data in edges_at(self.graph, f"j{job}"):
+                mass[place] += data.get("y", data.get("share", 0.0)) + 100 * taken.has_edge(f"j{job}", place)
+        kept = sorted(mass, key=lambda place: -mass[place])[:MOST_PLACES]
+
+        def order(place: Any) -> tuple[int, float, int]:
+            data = self.graph.nodes[place]
+            first = min(self.graph.nodes[job]["index"] for job in self.graph[place])
+            return self.machine_of(place), data.get("window", data.get("level", np.inf)), first
+
+        return sorted(kept, key=order)
+
+    def _choose_machines(self) -> list[int]:
+        machines, fractional = len(nodes_of(self.stages["fractional"], "machine")), self.trace.fractional
+        if machines <= MOST_MACHINES and self.focus_job is None and self.focus_machine is None:
+            return list(range(machines))
+        own = np.isin(fractional.job, self.jobs)
+        mass = np.bincount(fractional.machine[own], fractional.height[own], machines)
+        mass[fractional.machine[fractional.job == self.focus_job]] += 1000
+        mass[np.arange(machines) == self.focus_machine] += 1000
+        return sorted(int(at) for at in np.argsort(-mass, kind="stable")[:MOST_MACHINES] if mass[at] > 0)

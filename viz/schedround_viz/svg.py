@@ -1,0 +1,67 @@
+"""Figures as SVG: text stays text, shapes explain themselves on hover, and the bytes repeat."""
+
+import io
+import json
+import re
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from html import escape, unescape
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+
+from schedround.model.errors import InputError, expect
+from schedround.model.files import Target, write_bytes
+from schedround.model.text import printable
+
+_MARK = "hover:"
+
+
+def hover(heading: str, attributes: Mapping[str, Any], job: int | None = None) -> str:
+    """An artist's gid, which `to_svg` turns into a tooltip and the page's handle on a job."""
+    lines = [f"{key} = {value:.6g}" if isinstance(value, float) else f"{key} = {value}" for key, value in attributes.items()]
+    return _MARK + json.dumps(["\n".join(map(printable, [heading, *lines])) if heading else "", job])
+
+
+@contextmanager
+def any_script() -> Iterator[None]:
+    """The viewer's fonts draw the text, so letters that matplotlib's font lacks are no fault."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def to_svg(ax: Axes, salt: str = "") -> str:
+    """The figure of these axes. Pictures on one page need a `salt` each, so that their ids differ."""
+    with mpl.rc_context({"svg.fonttype": "none", "svg.hashsalt": f"schedround{salt}"}), any_script():
+        metadata = dict.fromkeys(["Date", "Creator", "Format", "Type"])
+        _figure(ax).savefig(file := io.StringIO(), format="svg", metadata=metadata)
+    markup = file.getvalue()
+    markup = re.sub(r'<g id="(?!hover:)[^"]*"', "<g", markup[markup.index("<svg") :])
+    return re.sub(rf'<g id="{_MARK}([^"]*)">', _group, markup)
+
+
+def _group(match: re.Match[str]) -> str:
+    text, job = json.loads(unescape(match[1]))
+    return ("<g>" if job is None else f'<g data-job="{job}">') + (text and f"<title>{escape(text, False)}</title>")
+
+
+def _figure(ax: Axes) -> Any:
+    expect("ax", ax, Axes)
+    return ax.get_figure(root=True)
+
+
+def save(ax: Axes, path: Target) -> None:
+    """Write the figure of these axes to .svg, with its tooltips, or to .png or .pdf."""
+    ending = Path(path).suffix.lower()
+    if ending == ".svg":
+        write_bytes(path, to_svg(ax).encode())
+    elif ending in (".png", ".pdf"):
+        with any_script():
+            _figure(ax).savefig(file := io.BytesIO(), format=ending[1:], dpi=144)
+        write_bytes(path, file.getvalue())
+    else:
+        raise InputError(f"cannot write {path}: its name must end in .svg, .png or .pdf")
