@@ -13,7 +13,7 @@ ROW = 17.0
 def paint_anchors(sheet: Sheet, scope: Scope) -> None:
     """A row for each job, in the order in which its machine runs them."""
     rows: dict[int, list[tuple[float, int]]] = {}
-    edges = {job: scope.edges("assignment", job)[0][1] for job in scope.jobs}
+    edges = {job: scope.edges("assignment", job)[0][1] for job in scope.lane_jobs}
     for job, data in edges.items():
         rows.setdefault(int(scope.trace.schedule.assignment[job]), []).append((data["theta"], job))
     machines = sorted(rows)
@@ -30,14 +30,15 @@ def paint_anchors(sheet: Sheet, scope: Scope) -> None:
             sheet.dot((shifted, y), 3, WHITE, INK, 0.8, tip)
             _diamond(sheet, (lanes.x(theta), y), tip)
             sheet.text((max(right, lanes.x(theta) + 4) + 5, y), sheet.job_tag(job), 9, MUTED, "left", tip)
-    sheet.key_jobs(scope.jobs)
+    sheet.key_jobs(scope.lane_jobs)
     sheet.explain_box("anchor rectangle", job_colour(0))
     sheet.explain("shifted start s + \u03c4", lambda at: sheet.dot(at, 3, WHITE, INK, 0.8))
     sheet.explain("\u03b8, which orders the machine's jobs from top to bottom", lambda at: _diamond(sheet, at, None))
     delayed = sum(bool(flag) for *_, flag in scope.stages["assignment"].edges(data="dominated"))
-    rule = f"\u03b8 = 1.3 s + \u03c4, plus 0.2 of its time for the {count(delayed, 'job')} on a dominating machine."
+    extra = f", plus 0.2 of the job's time on a dominating machine ({count(delayed, 'job')})" * (delayed > 0)
+    rule = f"\u03b8 = 1.3 s + \u03c4{extra}."
     rule = rule if scope.trace.rounding == "completion" else "\u03b8 = s + \u03c4."
-    sheet.caption = f"{rule} In this order the cost is {figure(scope.trace.schedule.value())}.{scope.left_out()}"
+    sheet.caption = f"{rule} In this order the cost is {figure(scope.trace.schedule.value())}.{scope.left_out(lanes=True)}"
 
 
 def _diamond(sheet: Sheet, at: Point, tip: str | None) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from schedround.model.graphs import Attributes, nodes_of
 from schedround.model.text import count
 from schedround_viz.canvas import MARGIN, TOP, Point, text_width
-from schedround_viz.palette import ACCENT, BLUE, GREY, INK, MUTED, RULE, WHITE, job_colour, machine_colour
+from schedround_viz.palette import GREY, INK, MUTED, RULE, WHITE, job_colour, machine_colour
 from schedround_viz.scope import Scope
 from schedround_viz.sheet import Sheet
 from schedround_viz.svg import hover
@@ -90,15 +90,26 @@ def _explain_groups(sheet: Sheet) -> None:
     sheet.explain_box("group: w2 is window 2, a small one is a job's own", WHITE, INK, round_=2)
 
 
+def _share(layout: Layout, job: int, group: Any, data: Attributes, width: float, bend: float) -> None:
+    """An edge in its job's colour, with a dark casing if the machine dominates the job."""
+    if data["dominated"]:
+        layout.edge(job, group, data, INK, width + 2.4, bend=bend)
+    layout.edge(job, group, data, job_colour(job), width, bend=bend)
+
+
+def _explain_domination(sheet: Sheet, meaning: str) -> None:
+    sheet.explain(meaning, lambda at: sheet.box((at[0] - 11, at[1] - 2.5, 22, 5), job_colour(4), INK, 1.2))
+
+
 def paint_groups(sheet: Sheet, scope: Scope) -> None:
     """The scheme's input."""
     layout = Layout(sheet, scope, "groups")
     for job in scope.jobs:
         for group, data in scope.edges("groups", job):
-            layout.edge(job, group, data, ACCENT if data["dominated"] else BLUE, 0.4 + 5 * data["y"])
+            _share(layout, job, group, data, 0.4 + 5 * data["y"], 0)
     _explain_groups(sheet)
-    sheet.explain_line("share y, by width", BLUE, 3)
-    sheet.explain_line("the machine dominates: it holds over half of the job", ACCENT, 3)
+    sheet.explain_line("share y, by width", job_colour(0), 3)
+    _explain_domination(sheet, "the machine dominates: it holds over half of the job")
     dominated = sum(any(data["dominated"] for data in scope.graph[f"j{job}"].values()) for job in scope.divided)
     sheet.caption = (
         f"{count(len(nodes_of(scope.graph, 'group')), 'group')}. {len(scope.divided):,} of {count(len(scope.instance.jobs), 'job')} "
@@ -129,9 +140,9 @@ def paint_candidates(sheet: Sheet, scope: Scope) -> None:
             if not graph.has_edge(f"j{job}", group):
                 layout.edge(job, group, data, GREY, 0.6, layer=1.5)
     for job, group, data, bend in _candidate_edges(scope, "candidates"):
-        layout.edge(job, group, data, ACCENT if data["dominated"] else BLUE, 2, bend=bend)
-    sheet.explain_line("candidate edge", BLUE)
-    sheet.explain_line("candidate on a dominating machine", ACCENT)
+        _share(layout, job, group, data, 2.2, bend)
+    sheet.explain_line("candidate edge", job_colour(0))
+    _explain_domination(sheet, "candidate on a dominating machine")
     sheet.explain_line("not a candidate", GREY, 1)
     doubled = sum(len(graph[job]) == 1 for job in nodes_of(graph, "job"))
     sheet.caption = (
@@ -149,7 +160,7 @@ def paint_marked(sheet: Sheet, scope: Scope) -> None:
     layout, split = Layout(sheet, scope, "marked"), scope.stages["split"]
     for job, group, data, bend in _candidate_edges(scope, "marked"):
         marked = data["marked"]
-        layout.edge(job, group, data, BLUE if marked else MUTED, 2.4 if marked else 0.9, not marked, bend, 2 + marked / 10)
+        layout.edge(job, group, data, job_colour(job) if marked else MUTED, 2.4 if marked else 0.9, not marked, bend, 2 + marked / 10)
     arcs: Counter[Any] = Counter()
     for job in scope.jobs:
         for copy, data in scope.edges("split", job):
@@ -157,9 +168,9 @@ def paint_marked(sheet: Sheet, scope: Scope) -> None:
             if other > job and other in layout.at and group in layout.at:
                 _pairing(layout, job, other, group, 0.8 - 0.1 * (arcs[group] % 5))
                 arcs[group] += 1
-    sheet.explain_line("marked edge", BLUE, 2.4)
+    sheet.explain_line("marked edge", job_colour(0), 2.4)
     sheet.explain_line("candidate left unmarked", MUTED, 0.9, dashed=True)
-    sheet.explain_line("two marked edges of a group, paired", ACCENT, 2)
+    sheet.explain_line("two marked edges of a group, paired", INK, 2)
     flags = [flag for *_, flag in scope.stages["marked"].edges(data="marked")]
     pairs = sum(partner is not None for *_, partner in split.edges(data="partner")) // 2
     sheet.caption = f"{sum(flags):,} of {count(len(flags), 'candidate edge')} are marked, and form {count(pairs, 'pair')}.{scope.left_out()}"
@@ -169,9 +180,9 @@ def paint_marked(sheet: Sheet, scope: Scope) -> None:
 def _pairing(layout: Layout, job: int, other: int, group: Any, share: float) -> None:
     one, two, sheet = layout.along(job, group, share), layout.along(other, group, share), layout.sheet
     tip = sheet.job_tip(job, {"partner": sheet.instance.jobs[other]}, f" \u2013 {layout.scope.graph.nodes[group]['name']}")
-    sheet.line([one, ((one[0] + two[0]) / 2, one[1] - 16), two], ACCENT, 2, tip=tip, layer=3)
+    sheet.line([one, ((one[0] + two[0]) / 2, one[1] - 16), two], INK, 2, tip=tip, layer=3)
     for end in one, two:
-        sheet.dot(end, 3, ACCENT, tip=tip)
+        sheet.dot(end, 3, INK, tip=tip)
 
 
 def paint_buckets(sheet: Sheet, scope: Scope) -> None:

@@ -17,17 +17,18 @@ MOST_ACROSS, MOST_MATCHINGS = 12, 12
 
 def paint_stacks(sheet: Sheet, scope: Scope) -> None:
     """A row of buckets for each machine, each filled from the bottom."""
-    graph, shown = scope.graph, set(scope.jobs)
+    graph, shown = scope.graph, set(scope.lane_jobs)
     rows = {machine: list(places) for machine, places in groupby(scope.places, scope.machine_of) if machine in scope.machines}
     high = max(56.0, min(110.0, 420 / max(1, len(rows))))
     lanes = Lanes(sheet, list(rows), [high] * len(rows))
     across = min(MOST_ACROSS, max(map(len, rows.values()), default=1))
-    step = min(150.0, (lanes.right - lanes.left - 6) / across)
+    step = min(220.0, (lanes.right - lanes.left - 6) / across)
     for machine, places in rows.items():
         for column, bucket in enumerate(places[:across]):
             left, floor, data = lanes.left + 8 + column * step, lanes.top[machine] + high - 15, graph.nodes[bucket]
             tall, tip = high - 20, hover(f"bucket {data['name']}", without_name(data))
-            sheet.box((left, floor - tall, step - 10, tall), WHITE, INK, 1, tip, layer=2.5)
+            sheet.box((left, floor - tall, step - 10, tall), WHITE, tip=tip, layer=2.5)
+            sheet.box((left, floor - tall, step - 10, tall), "none", INK, 1.2, layer=3.5)
             sheet.text((left + step / 2 - 5, floor + 8), f"b{data['level']}", 8, MUTED, tip=tip)
             shares = [(-edge["time"], graph.nodes[node]["index"], edge) for node, edge in edges_at(graph, bucket)]
             for _, job, edge in sorted(shares, key=lambda share: share[:2]):
@@ -38,7 +39,7 @@ def paint_stacks(sheet: Sheet, scope: Scope) -> None:
                 label = label if text_width(label, 8) + 4 < box[2] else sheet.job_tag(job)
                 if job in shown and box[3] >= 9:
                     sheet.text((left + box[2] / 2, floor + box[3] / 2), label, 8, ink_on(fill), tip=tip)
-    sheet.key_jobs(scope.jobs)
+    sheet.key_jobs(scope.lane_jobs)
     sheet.explain_box("a bucket, which holds 1", WHITE, INK)
     sheet.explain_box("a job's share, by height (its time on this machine)", job_colour(0))
     if len(shown) < len(scope.instance.jobs):
@@ -56,6 +57,7 @@ def paint_decomposition(sheet: Sheet, scope: Scope) -> None:
         return sheet.say(long if scope.divided else "Every job lies in one bucket: there is one matching, and nothing to round.")
     taken, weights = scope.stages["matching"].graph["number"], [matching.graph["weight"] for matching in matchings]
     rows = sorted(sorted(range(len(weights)), key=lambda at: (at != taken, -weights[at]))[:MOST_MATCHINGS], key=lambda at: -weights[at])
+    rows = [at for at in rows if at == taken or weights[at] >= 5e-4]
     cell = max([38.0, min(70.0, 680 / max(1, len(jobs))), *(sheet.node_width(job) + 4 for job in jobs)])
     left = MARGIN + 150
     sheet.width = max(sheet.width, left + cell * len(jobs) + MARGIN)

@@ -61,7 +61,7 @@ def paint_gantt(sheet: Sheet, schedule: Schedule, followed: Sequence[int] = ()) 
         tip = sheet.job_tip(job, {"start": start, "end": end, "weight": instance.weights[job]}, f" on {instance.machines[machine]}")
         box = lanes.x(start), lanes.top[machine], max(0.6, lanes.x(end) - lanes.x(start)), lanes.height[machine]
         sheet.job_box(job, box, tip)
-    sheet.key_jobs(jobs if len(jobs) <= max(MOST_JOBS, MOST_KEYED - len(machines)) else followed)
+    sheet.key_jobs(jobs if len(jobs) <= max(MOST_JOBS, MOST_KEYED - len(machines)) else followed, always=True)
     sheet.caption = (
         f"{count(len(instance.jobs), 'job')} on {count(len(instance.machines), 'machine')}: weighted completion time "
         f"{figure(schedule.value())}, makespan {figure(schedule.value('makespan'))}.{left_out}"

@@ -42,7 +42,7 @@ class Lanes:
         """Fix the scale from 0 to `span`, and draw it."""
         self._span, self._knee, sheet = span or 1.0, knee, self.sheet
         if knee:
-            powers = range(math.ceil(math.log10(knee)), math.floor(math.log10(self._span)) + 1)
+            powers = range(math.floor(math.log10(knee / 2)), math.floor(math.log10(self._span)) + 1)
             ticks = [0.0, *(step * 10.0**power for power in powers for step in (1, 2, 5)[: 3 if len(powers) < 5 else 1])]
         else:
             ticks = [float(tick) for tick in MaxNLocator(9, steps=[1, 2, 5, 10]).tick_values(0, self._span)]

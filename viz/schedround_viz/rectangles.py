@@ -76,12 +76,12 @@ def _joined(gaps: list[tuple[float, float]]) -> list[tuple[float, float]]:
 
 def _lay_out(sheet: Sheet, scope: Scope, lanes: Lanes, pieces: list[Piece]) -> list[Piece]:
     """Draw the background pieces, and return those to draw in detail."""
-    shown = set(scope.jobs)
+    shown = set(scope.lane_jobs)
     ranked = sorted(pieces, key=lambda piece: (piece.job not in shown, piece.low - piece.high))
     detailed = [piece for piece in ranked[:MOST_DETAILED] if piece.job in shown]
     rest = ranked[len(detailed) :]
     sheet.boxes([piece.box(lanes) for piece in rest], [job_colour(piece.job) if piece.job in shown else GREY for piece in rest])
-    sheet.key_jobs(scope.jobs)
+    sheet.key_jobs(scope.lane_jobs, always=True)
     return detailed
 
 
@@ -107,7 +107,7 @@ def paint_fractional(sheet: Sheet, scope: Scope) -> None:
         place = f" on {scope.instance.machines[piece.machine]}"
         tip = sheet.job_tip(piece.job, shares, place) if fractional.start is None else piece.tip(sheet)
         sheet.job_box(piece.job, piece.box(lanes), tip)
-    if len(scope.jobs) < len(scope.instance.jobs):
+    if len(scope.lane_jobs) < len(scope.instance.jobs):
         sheet.explain_box("other jobs", GREY)
     split = len(np.unique(fractional.job[fractional.height < 1]))
     noun = "share" if fractional.start is None else "rectangle"
@@ -132,22 +132,22 @@ def _shares(scope: Scope) -> tuple[list[Piece], float]:
 def paint_windows(sheet: Sheet, scope: Scope) -> None:
     """The same rectangles on a logarithmic axis, coloured by the window whose group they join."""
     rho, ratio = scope.graph.graph["rho"], 1 + scope.graph.graph["beta"]
-    tau = {(job, scope.machine_of(group)): data["tau"] for job in scope.jobs for group, data in scope.edges("groups", job)}
+    tau = {(job, scope.machine_of(group)): data["tau"] for job in scope.lane_jobs for group, data in scope.edges("groups", job)}
     lanes = even_lanes(sheet, scope.machines, 84, 40, top=TOP + 16)
     pieces, span = _pieces(scope)
     shifted = [piece.start + tau.get((piece.job, piece.machine), span) for piece in pieces]
-    knee = max(min(filter(None, shifted), default=1.0) / 4, span * 1e-5)
+    knee = max(float(np.quantile(shifted or [0], 0.1)) / 2, span * 1e-4) or 1.0
     lanes.axis(span, "time (logarithmic)", knee)
-    _bands(sheet, lanes, rho, ratio, knee, span or 1.0)
+    _bands(sheet, lanes, rho, ratio, knee / 30, span or 1.0)
     for piece in _lay_out(sheet, scope, lanes, pieces):
         shift, box = tau[piece.job, piece.machine], piece.box(lanes)
         window, middle = base_window(piece.start, shift, rho), box[1] + box[3] / 2
         tip = piece.tip(sheet, tau=shift, group="the job's own" if window is None else f"window {window}")
-        sheet.box(box, WHITE if window is None else tint(distinct(window), 0.6), MUTED, 0.6 if box[3] > 3 else 0.1, tip)
+        sheet.box(box, WHITE if window is None else tint(distinct(window), 0.42), MUTED, 0.6 if box[3] > 3 else 0.1, tip)
         if box[3] >= 4:
             _shift(sheet, piece, (lanes.x(piece.start + shift), middle), box, tip)
     sheet.explain("shifted start s + \u03c4", lambda at: sheet.dot(at, 3.5, job_colour(0), INK, 0.6))
-    sheet.explain_box("starts before the window that holds its dot: joins that window's group", tint(distinct(0), 0.6), MUTED)
+    sheet.explain_box("starts before the window that holds its dot: joins that window's group", tint(distinct(0), 0.42), MUTED)
     sheet.explain_box("in its job's own group", WHITE, MUTED)
     windows = [data for _, data in scope.graph.nodes(data=True) if "window" in data]
     sheet.caption = (
@@ -170,7 +170,7 @@ def _bands(sheet: Sheet, lanes: Lanes, rho: float, ratio: float, knee: float, sp
         low, high = rho * ratio ** (window - 1), rho * ratio**window
         left, right = lanes.x(low), lanes.x(min(high, span))
         tip = hover(f"window {window}", {"low": low, "high": high})
-        sheet.box((left, lanes.first - 20, right - left, 15), tint(distinct(window), 0.6), tip=tip)
+        sheet.box((left, lanes.first - 20, right - left, 15), tint(distinct(window), 0.42), tip=tip)
         sheet.line([(left, lanes.first - 20), (left, lanes.last + 3)], INK, 1, dashed=True, layer=3.5)
         for label in f"window {window}", f"w{window}":
             if text_width(label, 9) + 6 < right - left:

@@ -13,7 +13,7 @@ from schedround.model.graphs import Attributes, edges_at, nodes_of
 from schedround.model.text import count
 from schedround.model.trace import Trace
 
-MOST_JOBS, MOST_PLACES, MOST_MACHINES = 30, 64, 12
+MOST_JOBS, MOST_PLACES, MOST_MACHINES = 30, 56, 12
 
 
 class Scope:
@@ -27,7 +27,11 @@ class Scope:
             raise InputError("choose a job or a machine to draw around, not both")
         self.focus_job = None if job is None else int(indices("job", [job], self.instance.jobs)[0])
         self.focus_machine = None if machine is None else int(indices("machine", [machine], self.instance.machines)[0])
-        self.jobs = self._choose_jobs()
+        self.focused, everyone = job is not None or machine is not None, list(range(len(self.instance.jobs)))
+        small = len(everyone) <= MOST_JOBS and not self.focused
+        self.jobs = everyone if small and len(self._places_of(everyone)) <= MOST_PLACES else self._choose_jobs()
+        self.lane_jobs = everyone if small else self.jobs
+        """The jobs of pictures with a row for each machine, which have more room."""
         self.places = self._choose_places()
         self.machines = self._choose_machines()
 
@@ -43,10 +47,10 @@ class Scope:
     def left_out(self, lanes: bool = False) -> str:
         """A sentence on what is not drawn, or nothing. `lanes` is for pictures with a row for each machine."""
         jobs, machines = self.instance.times.shape
-        parts = []
-        if len(self.jobs) < jobs:
-            shown = f"{len(self.divided.intersection(self.jobs))} of the {len(self.divided):,} divided ones"
-            parts.append(f"{len(self.jobs)} of {count(jobs, 'job')}" + f", with {shown}" * bool(self.divided))
+        parts, shown = [], self.lane_jobs if lanes else self.jobs
+        if len(shown) < jobs:
+            divided = f" ({len(self.divided.intersection(shown))} of the {len(self.divided):,} that are divided)"
+            parts.append(f"{len(shown)} of {count(jobs, 'job')}" + divided * (0 < len(self.divided) < jobs))
         if lanes and len(self.machines) < machines:
             parts.append(f"{len(self.machines)} of {count(machines, 'machine')}")
         if not lanes and len(self.places) < (every := len(self._places_of(self.jobs))):
@@ -59,20 +63,16 @@ class Scope:
         return {place for job in jobs for place in self.graph[f"j{job}"]}
 
     def _choose_jobs(self) -> list[int]:
-        everyone = list(range(len(self.instance.jobs)))
-        focused = self.focus_job is not None or self.focus_machine is not None
-        if len(everyone) <= MOST_JOBS and not focused and len(self._places_of(everyone)) <= MOST_PLACES:
-            return everyone
         jobs: list[int] = []
-        for job in self._outwards(focused):
+        for job in self._outwards():
             places = self._places_of([*jobs, job])
-            wide = len(places) > MOST_PLACES or len({self.machine_of(place) for place in places}) > 2 * MOST_MACHINES
+            wide = len(places) > MOST_PLACES or len({self.machine_of(place) for place in places}) > MOST_MACHINES + 4
             if len(jobs) == MOST_JOBS or (wide and len(jobs) >= 4):
                 break
             jobs.append(job)
         return sorted(jobs)
 
-    def _outwards(self, focused: bool) -> Iterator[int]:
+    def _outwards(self) -> Iterator[int]:
         """Jobs by nearness to the focus. A path or cycle of the split graph stays together."""
         split = self.stages.get("split", nx.Graph())
         waiting, seen = deque(self._starts(split)), set()
@@ -83,7 +83,7 @@ class Scope:
             yield job
             node = f"j{job}"
             near = sorted({self.graph.nodes[other]["index"] for place in self.graph[node] for other in self.graph[place]})
-            waiting.extend(sorted(near, key=lambda other: other not in self.divided)[:MOST_JOBS] if focused else ())
+            waiting.extend(sorted(near, key=lambda other: other not in self.divided)[:MOST_JOBS] if self.focused else ())
             if node in split:
                 waiting.extendleft(sorted(split.nodes[other]["index"] for copy in split[node] for other in split[copy]))
 
@@ -95,7 +95,7 @@ class Scope:
             there = np.unique(fractional.job[fractional.machine == self.focus_machine]).tolist()
             return sorted(there, key=lambda job: job not in self.divided)
         if not self.divided:
-            return np.argsort(fractional.machine, kind="stable")[:12].tolist() if len(fractional.job) == len(self.instance.jobs) else [0]
+            return np.argsort(self.trace.schedule.assignment, kind="stable")[:MOST_JOBS].tolist()
         size = {node: len(part) for part in nx.connected_components(split) for node in part}
         spread = set(fractional.job[fractional.height < 1].tolist())
         return sorted(self.divided, key=lambda job: (-size.get(f"j{job}", 0), job not in spread, job))
@@ -117,7 +117,7 @@ class Scope:
 
     def _choose_machines(self) -> list[int]:
         machines, fractional = len(nodes_of(self.stages["fractional"], "machine")), self.trace.fractional
-        if machines <= MOST_MACHINES and self.focus_job is None and self.focus_machine is None:
+        if machines <= MOST_MACHINES and not self.focused:
             return list(range(machines))
         own = np.isin(fractional.job, self.jobs)
         mass = np.bincount(fractional.machine[own], fractional.height[own], machines)

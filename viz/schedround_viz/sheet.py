@@ -31,10 +31,10 @@ class Sheet(Canvas):
         """The label that goes inside a job's shapes."""
         return self.instance.jobs[job] if self._short else f"#{job + 1}"
 
-    def key_jobs(self, jobs: Iterable[int]) -> None:
-        """List these jobs in the key, unless their tags are their names."""
-        for job in () if self._short else jobs:
-            self._keyed["job", job] = f"#{job + 1} {self.instance.jobs[job]}", job_colour(job)
+    def key_jobs(self, jobs: Iterable[int], always: bool = False) -> None:
+        """List these jobs in the key if their tags are numbers, or `always` where shapes may be too small for tags."""
+        for job in jobs if always or not self._short else ():
+            self._keyed["job", job] = f"#{job + 1} " * (not self._short) + self.instance.jobs[job], job_colour(job)
 
     def machine_tag(self, machine: int, room: float, size: float = 10) -> str:
         """A machine's name if it fits in `room`, and else its number, which the key explains."""

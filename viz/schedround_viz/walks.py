@@ -11,7 +11,7 @@ from schedround.model.text import count
 from schedround.snc.segments import walks
 from schedround_viz.bipartite import NOTHING, without_name
 from schedround_viz.canvas import MARGIN, TOP, Point, text_width
-from schedround_viz.palette import ACCENT, BLUE, INK, MUTED, RULE, WHITE, distinct, job_colour, machine_colour
+from schedround_viz.palette import INK, MUTED, RULE, WHITE, distinct, job_colour, machine_colour
 from schedround_viz.scope import Scope
 from schedround_viz.sheet import Sheet
 from schedround_viz.svg import hover
@@ -98,13 +98,13 @@ def paint_split(sheet: Sheet, scope: Scope) -> None:
         return sheet.say("The jobs shown each lie wholly in one group, and skip this step." if scope.divided else NOTHING)
     at = _lay_out(sheet, scope, found)
     for job, copy, data, tip in _edges(sheet, graph, found):
-        colour = ACCENT if "partner" in data else BLUE if data["marked"] else MUTED
+        colour = INK if "partner" in data else distinct(4) if data["marked"] else MUTED
         sheet.line([at[job], at[copy]], colour, 2.4 if data["marked"] else 0.9, not data["marked"], tip)
     _nodes(sheet, scope, graph, at)
     sheet.explain_box("job", job_colour(0), round_=6)
     sheet.explain_box("copy of a group: its machine and window", machine_colour(0), MUTED, round_=2)
-    sheet.explain_line("paired", ACCENT, 2.4)
-    sheet.explain_line("marked, with no partner", BLUE, 2.4)
+    sheet.explain_line("paired", INK, 2.4)
+    sheet.explain_line("marked, with no partner", distinct(4), 2.4)
     sheet.explain_line("unmarked", MUTED, 0.9, dashed=True)
     return None
 

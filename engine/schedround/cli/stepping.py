@@ -1,5 +1,7 @@
 """`schedround steps`."""
 
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ from schedround.model.text import printable
 from schedround.model.trace import Trace
 from schedround.relax.flow import is_quick
 from schedround.relax.problem import Problem
+from schedround.relax.programs import UnsolvedError
 from schedround.solve import solve
 
 
@@ -31,7 +34,8 @@ def steps_command(file: str, out: str, graphs: str, focus_job: str | None, focus
     """Run the paper's algorithm on FILE, and write each step to DIR as an SVG and a graph file.
 
     DIR/index.html walks through them, and DIR/trace.json holds the whole run; give that as FILE to draw it
-    again. Small inputs use the paper's whole LP. --solver CLARABEL gives a more fractional solution.
+    again. Small inputs use the paper's whole LP. Without --solver, that is solved by HIGHS,
+    and again by the interior-point solver CLARABEL if the first solution leaves nothing to round.
     """
     solving = {name: given.pop(name) for name in ("objective", "k", "seed", "solver")}
     solving["k"] = exponent(solving["objective"], solving["k"])
@@ -57,11 +61,25 @@ def steps_command(file: str, out: str, graphs: str, focus_job: str | None, focus
             status(f"writing {path}")
             write_bytes(path, content.encode()) if isinstance(content, str) else write(content, path)
     if (trace.fractional.height == 1).all():
-        note("the LP's solution is integral, so there is nothing to round; --solver CLARABEL may give a fractional one")
+        note("the LP's solution is integral, so there is nothing to round")
     click.echo(printable(f"{trace.schedule.instance}: wrote {len(drawn)} pictures; open {folder / 'index.html'}"))
 
 
 def _run(instance: Instance, solving: dict[str, Any], status: Status) -> Trace:
     whole = is_quick(Problem(instance, Objective.of(solving["objective"], solving["k"])))
     note("solving the paper's whole LP" if whole else "the paper's whole LP would be slow here; solving the pruned one")
-    return solve(instance, **solving, improve=False, prune=not whole, callback=status).trace
+    run = partial(solve, instance, **solving, improve=False, prune=not whole, callback=status)
+    trace = run().trace
+    if whole and solving["solver"] is None and not _is_divided(trace):
+        with suppress(UnsolvedError):
+            if _is_divided(middle := run(solver="CLARABEL").trace):
+                note("HIGHS found an integral optimum, so this shows the fractional one of CLARABEL")
+                return middle
+    return trace
+
+
+def _is_divided(trace: Trace) -> bool:
+    """Whether some job has more than solver noise on a second machine."""
+    fractional = trace.fractional
+    elsewhere = fractional.machine != trace.schedule.assignment[fractional.job]
+    return bool(fractional.height[elsewhere].sum() > 0.01)

@@ -67,7 +67,9 @@ def whole_program(problem: Problem, value: float, solver: str) -> tuple[Fraction
         equalities=True,
     )
     flow, prices, _ = minimise(program, solver)
-    height = denoised(flow[: len(job)])
+    height, pair = denoised(flow[: len(job)]), job * problem.m + machine
+    share = np.bincount(pair, height)
+    height *= (denoised(share, 3e-8) / np.maximum(share, 1e-300))[pair]  # noise here would spill into buckets
     return to_fractional(problem, job, machine, height, start.astype(float)), prices / problem.n
 
 

@@ -71,7 +71,7 @@ def minimise(program: Program, solver: str, seconds: float | None = None) -> tup
     return x.value, -cover_prices if program.equalities else cover_prices, row_prices
 
 
-def denoised(values: Floats) -> Floats:
+def denoised(values: Floats, noise: float = 5e-7) -> Floats:
     """Drop what is next to zero, and snap what is next to a simple fraction, such as one half."""
     simple = np.rint(values * 720) / 720
-    return np.maximum(np.where(np.abs(values - simple) < 2e-7, simple, values), 0.0)
+    return np.maximum(np.where(np.abs(values - simple) < noise, simple, values), 0.0)
