@@ -1,7 +1,7 @@
 """The kernel that moves, swaps and ejects jobs where a machine's cost depends on its load alone.
 
-A `shape` is (scale, k, target, penalty): a machine costs its rate times (load / scale) ** k, plus the
-penalty for each scale of load above the target. The penalty gives makespan's plateaus a slope.
+A `shape` is (scale, k, target, penalty, base): a machine costs its rate times (load / scale) ** k, plus
+penalty * rate + base for each scale of load above the target. That gives makespan's plateaus a slope.
 """
 
 import math
@@ -11,14 +11,14 @@ import numpy as np
 from schedround.model.arrays import Floats, Ints
 from schedround.relax.compiled import helper, kernel
 
-Shape = tuple[float, float, float, float]
+Shape = tuple[float, float, float, float, float]
 
 
 @helper
 def _cost(shape: Shape, rate: float, load: float) -> float:
-    scale, k, target, penalty = shape
+    scale, k, target, penalty, base = shape
     if k == 1:
-        return rate * (load + penalty * max(load - target, 0.0)) * (1 / scale)
+        return (rate * load + (penalty * rate + base) * max(load - target, 0.0)) * (1 / scale)
     load *= 1 / scale
     return load * load if k == 2 else min(max(load, 0.0) ** k, 1e200)
 

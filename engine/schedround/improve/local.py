@@ -14,8 +14,8 @@ SLICE = 0.01
 """The most nominal seconds between two looks at the budget."""
 
 LONGEST_CHAIN = 4
-PENALTY = 4.0
-"""How many times over a load above makespan's target is charged."""
+AIM = 0.8
+"""Where makespan's target lies, on the way from the lower bound to just below the best found."""
 
 
 class Walker(ABC):
@@ -96,14 +96,15 @@ class CompletionWalker(Walker):
 
 
 class LoadWalker(Walker):
-    """Costs are those of `walk_loads`. For makespan, the target is always just below the best found."""
+    """Costs are those of `walk_loads`. For makespan, `strain` is the lower bound, the penalty and the base."""
 
     partners = 6
 
-    def __init__(self, problem: Problem, assignment: Ints, candidates: Bools, seed: int, rates: Floats) -> None:
+    def __init__(self, problem: Problem, assignment: Ints, candidates: Bools, seed: int, rates: Floats, strain: tuple[float, float, float]) -> None:
         super().__init__(problem, assignment, candidates, seed)
         self._line_up(np.arange(problem.n))
         self.rates, self.loads, self.scale = rates, problem.loads(assignment), problem.value(assignment)
+        self.floor, self.penalty, self.base = strain
         self.makespan = problem.objective.name == "makespan"
         self._starts = np.searchsorted(self.pairs[:, 0], np.arange(problem.n + 1))
         self._chain, self._best = np.zeros((LONGEST_CHAIN, 3), dtype=np.int64), assignment.copy()
@@ -114,8 +115,9 @@ class LoadWalker(Walker):
         return self._best if self.makespan else self.where
 
     def _walk(self, first: int, steps: int, partners: int, heat: float, seed: int) -> tuple[float, int]:
-        problem, k, peak = self.problem, self.problem.objective.k, float(self._record[0])
-        shape = self.scale, k, float(problem.cutoff(peak)), PENALTY
+        problem, k = self.problem, self.problem.objective.k
+        target = problem.round_up(self.floor + AIM * max(0.0, problem.cutoff(self._record[0]) - self.floor))
+        shape = self.scale, k, float(target), self.penalty, self.base
         state = self.where, self.place, self.queue, self.size, self.loads
         lists = self.pairs, self._starts, self._chain, self._record, self._best
         tried, made = walk_loads(problem.times, self.rates, shape, *state, *lists, first, steps, partners, heat, seed)

@@ -26,13 +26,15 @@ class Neighbourhood:
     def descend(self, assignment: Ints, budget: Budget) -> Ints:
         """Take improving moves and swaps until there is none."""
         budget.spend(2e-4 + 1e-5 * self.problem.m + 1e-8 * self._excess.size)
-        return self._walker(assignment, 1.0, 0).descend(budget) if budget.left else assignment
+        return self._walker(assignment, 1.0, 0, (float(self.standing.bound), 2.0, 0.0)).descend(budget) if budget.left else assignment
 
     def annealing(self, rng: np.random.Generator) -> Callable[[Budget], Ints]:
         """One run from the best schedule so far, with settings drawn at random, for any thread to make."""
-        reach, heat = np.exp(rng.uniform(np.log([0.25, 0.3]), np.log([1.8, 3.0])))
+        reach, heat, penalty = np.exp(rng.uniform(np.log([0.15, 0.3, 0.7]), np.log([1.5, 3.0, 4.0]))).tolist()
         start, seed, (hot, cold) = self.standing.assignment, int(rng.integers(2**62)), self._temperatures(heat)
-        return lambda budget: self._walker(start, reach, seed).anneal(budget, hot, cold)
+        even = rng.random()  # how far the penalty is the same on all machines, and not in step with their prices
+        strain = float(self.standing.bound), penalty * (1 - even), penalty * even * float(self._rates.mean())
+        return lambda budget: self._walker(start, reach, seed, strain).anneal(budget, hot, cold)
 
     def _temperatures(self, heat: float) -> tuple[float, float]:
         problem, value, bound = self.problem, self.standing.value, self.standing.bound
@@ -42,12 +44,12 @@ class Neighbourhood:
             hot = heat * (1 - (bound / value) ** problem.objective.k) / problem.m
         else:
             # Whole loads move in steps of 1, and a walk much colder than that stands still.
-            hot, step, unit = 0.15 * heat * (value - bound), float(problem.whole), float(self._rates.mean()) / value
+            hot, step, unit = 0.25 * heat * (value - bound), float(problem.whole), float(self._rates.mean()) / value
             return (hot + 1.2 * step) * unit, (hot / 15 + 0.3 * step) * unit
         return hot, hot / 20
 
-    def _walker(self, assignment: Ints, reach: float, seed: int) -> Walker:
+    def _walker(self, assignment: Ints, reach: float, seed: int, strain: tuple[float, float, float]) -> Walker:
         candidates = self._excess <= min(reach, self._widest)
         if self.problem.completion:
             return CompletionWalker(self.problem, assignment, candidates, seed)
-        return LoadWalker(self.problem, assignment, candidates, seed, self._rates)
+        return LoadWalker(self.problem, assignment, candidates, seed, self._rates, strain)

@@ -1,0 +1,132 @@
+"""Answers worked out the slow and obvious way, with none of the product's code."""
+
+import itertools
+import math
+
+import numpy as np
+from scipy.optimize import linprog
+
+GOALS = [("completion", 2), ("norm", 2), ("norm", 3.5), ("makespan", 2)]
+AWKWARD_NAMES = ["<b>R&D</b>", "$5 to $10", "_draft", "Müller", "a name that runs on and on until it has just sixty letters..", "1"]
+
+
+def optimum(times, weights, objective, k=2):
+    """The best value, by a dynamic program over the subsets of jobs."""
+    times, jobs = np.asarray(times, float), len(times)
+    scale = times.min(axis=1).sum() or 1.0
+    member = (np.arange(2**jobs)[:, None] >> np.arange(jobs) & 1).astype(bool)
+    best = np.where(member.any(axis=1), np.inf, 0.0)
+    for column in times.T:
+        with np.errstate(over="ignore"):
+            load = np.where(member, column, 0.0).sum(axis=1)
+            cost = load if objective == "makespan" else (load / scale) ** k
+        if objective == "completion":
+            cost = np.where(load < np.inf, 0.0, np.inf)
+            for subset in np.flatnonzero(load < np.inf)[1:]:  # try each job last, so Smith's rule is not assumed
+                cost[subset] = min(cost[subset ^ 1 << job] + weights[job] * load[subset] for job in np.flatnonzero(member[subset]))
+        every, join = np.arange(2**jobs), np.maximum if objective == "makespan" else np.add
+        best = np.array([join(cost[parts], best[subset ^ parts]).min() for subset in every for parts in [every[every & subset == every]]])
+    return scale * best[-1] ** (1 / k) if objective == "norm" else best[-1]
+
+
+def printed_lp(times, weights, objective, k=2):
+    """The rectangle LP as the paper prints it: a row for each job, and for each machine and unit of time."""
+    jobs, machines = times.shape
+    horizon = int(np.where(times < np.inf, times, 0).max(axis=1).sum())
+    rectangles = [
+        (job, machine, start, start + int(times[job, machine]))
+        for job, machine in np.argwhere(times < np.inf)
+        for start in range(horizon - int(times[job, machine]) + 1)
+    ]
+    cost = [weights[job] * end if objective == "completion" else end**k - start**k for job, _, start, end in rectangles]
+    covers = [[own == job for own, *_ in rectangles] for job in range(jobs)]
+    holds = [
+        [own == machine and start < moment <= end for _, own, start, end in rectangles]
+        for machine in range(machines)
+        for moment in range(1, horizon + 1)
+    ]
+    value = linprog(cost, holds, np.ones(len(holds)), covers, np.ones(jobs)).fun
+    return value if objective == "completion" else value ** (1 / k)
+
+
+def least_threshold(times):
+    """The least T at which the assignment LP, without the pairs longer than T, keeps every load within T."""
+    best = np.inf
+    for longest in np.unique(times[(times >= times.min(axis=1).max()) & (times < np.inf)]):
+        pairs = np.argwhere(times <= longest)
+        covers = [[*(pairs[:, 0] == job), 0] for job in range(len(times))]
+        loads = [[*((pairs[:, 1] == at) * times[tuple(pairs.T)]), -1] for at in range(times.shape[1])]
+        peak = linprog([0] * len(pairs) + [1], loads, np.zeros(len(loads)), covers, np.ones(len(covers))).fun
+        best = min(best, max(peak, longest))
+    return best
+
+
+def outcomes(run):
+    """Yield (probability, run(generator)) for every way in which the generator's draws can fall."""
+    script = []
+    while True:
+        generator = _Scripted(script)
+        result = run(generator)
+        yield generator.chance, result
+        while script and script[-1][0] == script[-1][1] - 1:
+            script.pop()
+        if not script:
+            return
+        script[-1][0] += 1
+
+
+class _Scripted(np.random.Generator):
+    """Follows a script of [branch taken, branches], and takes the first branch past its end."""
+
+    def __init__(self, script):
+        super().__init__(np.random.PCG64(0))
+        self.script, self.depth, self.chance = script, 0, 1.0
+
+    def branch(self, chances):
+        if self.depth == len(self.script):
+            self.script.append([0, len(chances)])
+        taken = self.script[self.depth][0]
+        self.depth, self.chance = self.depth + 1, self.chance * chances[taken]
+        return taken
+
+    def integers(self, size):
+        return self.branch([1 / size] * size)
+
+    def permutation(self, size):
+        return list(itertools.permutations(range(size)))[self.integers(math.factorial(size))]
+
+    def random(self):
+        return _Uniform(self, [0.0, 1.0], 0.0)
+
+
+class _Uniform:
+    """A uniform draw plus an offset. Its interval narrows, by a branch, whenever it is compared."""
+
+    def __init__(self, generator, interval, offset):
+        self.generator, self.interval, self.offset = generator, interval, offset
+
+    def __add__(self, amount):
+        return _Uniform(self.generator, self.interval, self.offset + amount)
+
+    def __sub__(self, amount):
+        return self + -amount
+
+    def __lt__(self, limit):
+        (low, high), cut = self.interval, limit - self.offset
+        if not low + 1e-13 < cut < high - 1e-13:
+            return cut > (low + high) / 2
+        below = self.generator.branch([(high - cut) / (high - low), (cut - low) / (high - low)])
+        self.interval[below] = cut
+        return bool(below)
+
+
+def random_rectangles(rng, times, schedules):
+    """The arguments of a Fractional that is a random mix of random schedules, and so is feasible."""
+    rows = []
+    for weight in rng.dirichlet(np.ones(schedules)):
+        clock = np.zeros(times.shape[1])
+        for job in rng.permutation(len(times)):
+            machine = rng.choice(np.flatnonzero(times[job] < np.inf))
+            rows.append((job, machine, weight, clock[machine]))
+            clock[machine] += times[job, machine]
+    return list(zip(*rows, strict=True))

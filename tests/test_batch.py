@@ -1,0 +1,40 @@
+"""Many instances on any executor, where one failure loses nothing else."""
+
+import os
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+
+import pytest
+
+import schedround as sr
+from schedround.batch import LocalProcesses
+
+
+def check_batch(executor, saved):
+    instances = [sr.theory.family("unrelated", 12, 3, seed) for seed in range(2)]
+    sources = [instances[0], saved("job,a\nx,-1\n"), instances[1], saved("job,a\nx,7\n", "good.csv")]
+    first, failure, second, third = sr.solve_many(sources, executor, objective="makespan", seed=1)
+    assert [first.to_dict(), second.to_dict()] == [sr.solve(one, "makespan", seed=1).to_dict() for one in instances]
+    assert isinstance(failure, sr.InputError)
+    assert third.value == 7
+
+
+def test_local_processes(saved):
+    check_batch(None, saved)
+
+
+def test_threads(saved):
+    with ThreadPoolExecutor(2) as threads:
+        check_batch(threads, saved)
+
+
+def test_a_local_dask_cluster(saved):
+    distributed = pytest.importorskip("distributed", reason="Dask is optional")
+    with distributed.LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster, cluster.get_client() as client:
+        check_batch(client.get_executor(), saved)
+
+
+def test_a_process_that_dies_fails_only_its_own_task():
+    with LocalProcesses(1) as processes:
+        dying, later = processes.submit(os._exit, 1), processes.submit(abs, -3)
+        assert isinstance(dying.exception(), BrokenExecutor)
+        assert later.result() == 3

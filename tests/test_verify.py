@@ -1,0 +1,91 @@
+"""The checker passes honest results and fails every doctored one."""
+
+import copy
+import functools
+
+import numpy as np
+import pytest
+from oracles import GOALS, optimum
+
+import schedround as sr
+
+INSTANCE = sr.theory.family("job-correlated", 60, 8)
+
+
+@functools.cache
+def honest(objective, k):
+    return sr.solve(INSTANCE, objective, k, improve=False).to_dict()
+
+
+def overlap(claims):
+    first, second = [row for row in claims["schedule"] if row["machine"] == "M1"][:2]
+    second.update(start=first["start"], end=first["start"] + second["end"] - second["start"])
+
+
+def inflate(claims, bound):
+    claims.update(lower_bound=bound, gap=claims["value"] / bound - 1, status="optimal" if bound == claims["value"] else "feasible")
+
+
+DOCTORED = {
+    "the value is given": lambda claims: claims.update(value=claims["value"] * (1 - 1e-9)),
+    "overlap": overlap,
+    "is missing": lambda claims: claims["schedule"].pop(),
+    "scheduled 2 times": lambda claims: claims["schedule"].append(claims["schedule"][0]),
+    "no machine 'M99'": lambda claims: claims["schedule"][0].update(machine="M99"),
+    "cannot run from": lambda claims: claims["schedule"][0].update(end=claims["schedule"][0]["end"] - 1),
+    "the lower bound is given": lambda claims: inflate(claims, claims["lower_bound"] + 1),
+    "but the certificate gives": lambda claims: inflate(claims, claims["value"]),
+    "the status is given": lambda claims: claims.update(status="optimal"),
+    "the gap is given": lambda claims: claims.update(gap=0.0),
+    "does not fit this instance": lambda claims: claims["certificate"].update(job_prices=[1.0]),
+    "time_unit is missing": lambda claims: claims.pop("certificate"),
+    "given as nan": lambda claims: claims.update(lower_bound=np.nan),
+}
+
+
+@pytest.mark.parametrize(("objective", "k"), GOALS)
+@pytest.mark.parametrize("words", DOCTORED)
+def test_a_doctored_result_fails(objective, k, words):
+    claims = copy.deepcopy(honest(objective, k))
+    assert "rechecked in full" in str(sr.verify(INSTANCE, claims))
+    DOCTORED[words](claims)
+    verdict = sr.verify(INSTANCE, claims)
+    assert not verdict
+    assert words in str(verdict)
+
+
+@pytest.mark.parametrize(("objective", "k"), GOALS)
+@pytest.mark.parametrize("time_limit", [0, None])
+def test_no_forged_certificate_proves_more_than_the_optimum(objective, k, time_limit):
+    instance, rng = sr.theory.family("job-correlated", 7, 3), np.random.default_rng(0)
+    best, claims = optimum(instance.times, instance.weights, objective, k), sr.solve(instance, objective, k, time_limit=time_limit).to_dict()
+    bounds = []
+    for _ in range(150):
+        forged = {
+            name: (np.array(value) * rng.normal(1, rng.choice([1e-3, 0.05]), np.shape(value)[:1] * (name[0] in "jfm"))).tolist()
+            if rng.random() < 0.4
+            else value
+            for name, value in claims["certificate"].items()
+        }
+        bounds.append(sr.verify(instance, claims | {"certificate": forged, "value": 1e9}).checked_bound)
+    assert 0.8 * best < max(bounds) <= best * (1 + 1e-12)
+
+
+def test_the_part_that_rests_on_the_search_is_said():
+    instance = sr.theory.gap_instance()
+    verdict = sr.verify(instance, sr.solve(instance))
+    assert (verdict.ok, verdict.checked_bound, verdict.lower_bound) == (True, 24, 26)
+    assert "the prices prove 24; the last 2 rests on the solver's word" in str(verdict)
+
+
+def test_a_result_fails_against_another_instance():
+    assert not sr.verify(sr.Instance(INSTANCE.times + 1, INSTANCE.weights), honest("completion", 2))
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [({"format": 2}, "upgrade schedround"), ({"schedule": 3}, "damaged"), ({"value": "1"}, "value must be a number")],
+)
+def test_an_unreadable_result_is_bad_input(change, words):
+    with pytest.raises(sr.InputError, match=words):
+        sr.verify(INSTANCE, honest("completion", 2) | change)
