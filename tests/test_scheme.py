@@ -86,8 +86,8 @@ def test_promises_hold_in_samples_of_a_larger_input(seed):
 
 
 def test_half_plus_noise_is_not_dominated_and_never_doubles_up():
-    groups = snc.group_graph([[0.5 + 1e-8, 0.5 - 1e-8], [0.499, 0.501]], [0, 1])
-    assert [(job, group) for job, group, flag in groups.edges(data="dominated") if flag] == [("j1", "g1")]
+    groups = snc.group_graph([[0.5 + 1e-8, 0.5 - 1e-8, 0], [0.499, 0, 0.501]], [0, 1, 2])
+    assert [(job, group) for job, group, flag in groups.edges(data="dominated") if flag] == [("j1", "g2")]
     assert all(len(graph["j0"]) == 2 for _, graph in outcomes(lambda rng: snc.choose_candidates(groups, rng)))
 
 

@@ -4,10 +4,8 @@ A limit near the bound prunes almost every pair, so a trial is quick. Each one t
 bound, and one that succeeds goes on to the optimum.
 """
 
-from collections.abc import Callable
-
-from schedround.improve.tree import Tree
-from schedround.model.arrays import Ints
+from schedround.improve.dive import Diver
+from schedround.improve.tree import Polish, Tree
 from schedround.relax.budget import Budget
 from schedround.relax.groundwork import Groundwork
 from schedround.relax.pricers import TooLargeError
@@ -18,17 +16,20 @@ from schedround.relax.threshold import threshold_pricer
 class Exact:
     """The trials of one solve. `usable` turns false where the instance is too large for them."""
 
-    def __init__(self, groundwork: Groundwork, polish: Callable[[Ints, Budget], Ints]) -> None:
+    def __init__(self, groundwork: Groundwork, polish: Polish) -> None:
         self.standing, self.problem, self._rates = groundwork.standing, groundwork.problem, groundwork.rates
         self._makespan = self.problem.objective.name == "makespan"
         self._root, self._polish = groundwork.root, polish
         self.usable = groundwork.priceable if self._makespan else self._root is not None
         self._tree: Tree | None = None
+        self._diver = Diver(polish)
         self._limit = self._stride = 0.0
 
     def run(self, budget: Budget) -> None:
         """Work until the budget is spent or the standing is done."""
         try:
+            if self._root is not None and self._tree is not None:
+                self._diver.run(self._root, self.standing, budget.part(0.3 * budget.left))
             while budget.left and not self.standing.done:
                 self._advance(budget)
         except TooLargeError:
@@ -47,7 +48,7 @@ class Exact:
                 elif self._root.bound > self._root.pricer.cost_of(self._limit):
                     self._root = None
                     return
-                self._tree = Tree(self._root, self._limit, self._polish)
+                self._tree = Tree(self._root, self._limit, self._polish, standing, budget)
         elif self._tree.search(standing, budget):
             beaten = self.problem.cutoff(standing.value) <= self._limit
             standing.prove(standing.value if beaten else self._limit * (1 + 1e-12))

@@ -16,8 +16,8 @@ class Neighbourhood:
     """Makes the local searches of one solve."""
 
     def __init__(self, groundwork: Groundwork, budget: Budget) -> None:
-        self.standing, self.problem, self._rates = groundwork.standing, groundwork.problem, groundwork.rates
-        self._excess: Floats = groundwork.convex.excess()
+        self.standing, self.problem, self._rates = groundwork.standing, groundwork.problem, groundwork.search_rates
+        self._excess: Floats = groundwork.convex.excess(self.standing.value)
         self._excess += 1e-9 * np.random.default_rng(0).random(self._excess.shape)
         sample, share = self._excess[:: max(1, self.problem.n // 2000)], min(1.0, MOST_PAIRS / self._excess.size)
         self._widest = min(1e30, float(np.quantile(sample, share, method="lower")))
@@ -32,6 +32,7 @@ class Neighbourhood:
         """One run from the best schedule so far, with settings drawn at random, for any thread to make."""
         reach, heat, penalty = np.exp(rng.uniform(np.log([0.15, 0.3, 0.7]), np.log([1.5, 3.0, 4.0]))).tolist()
         start, seed, (hot, cold) = self.standing.assignment, int(rng.integers(2**62)), self._temperatures(heat)
+        reach = 0.25 * reach**0.7 if self.problem.completion else reach
         even = rng.random()  # how far the penalty is the same on all machines, and not in step with their prices
         strain = float(self.standing.bound), penalty * (1 - even), penalty * even * float(self._rates.mean())
         return lambda budget: self._walker(start, reach, seed, strain).anneal(budget, hot, cold)
@@ -39,14 +40,14 @@ class Neighbourhood:
     def _temperatures(self, heat: float) -> tuple[float, float]:
         problem, value, bound = self.problem, self.standing.value, self.standing.bound
         if problem.completion:
-            hot = 0.04 * heat * float((problem.weights * problem.shortest).mean())
-        elif problem.objective.name == "norm":
+            hot = 0.045 * heat**0.5 * float((problem.weights * problem.shortest).mean())
+            return hot, hot / 14
+        if problem.objective.name == "norm":
             hot = heat * (1 - (bound / value) ** problem.objective.k) / problem.m
-        else:
-            # Whole loads move in steps of 1, and a walk much colder than that stands still.
-            hot, step, unit = 0.25 * heat * (value - bound), float(problem.whole), float(self._rates.mean()) / value
-            return (hot + 1.2 * step) * unit, (hot / 15 + 0.3 * step) * unit
-        return hot, hot / 20
+            return hot, hot / 20
+        # Whole loads move in steps of 1, and a walk much colder than that stands still.
+        hot, step, unit = 0.25 * heat * (value - bound), float(problem.whole), float(self._rates.mean()) / value
+        return (hot + 1.2 * step) * unit, (hot / 15 + 0.3 * step) * unit
 
     def _walker(self, assignment: Ints, reach: float, seed: int, strain: tuple[float, float, float]) -> Walker:
         candidates = self._excess <= min(reach, self._widest)

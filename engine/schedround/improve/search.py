@@ -39,4 +39,4 @@ def improve(groundwork: Groundwork, rounded: Ints, budget: Budget, rng: np.rando
             finally:
                 beside.cancel()
             budget.spend(max(here.left, 1e-3))
-            seconds = min(1.3 * seconds, 30.0)
+            seconds = min((1.7 if standing.problem.completion else 1.3) * seconds, 30.0)

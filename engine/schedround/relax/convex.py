@@ -69,8 +69,11 @@ class Convex(ABC):
         """Make these jobs' shares, given by machine, whole."""
 
     @abstractmethod
-    def excess(self) -> Floats:
-        """By job and machine, how far the marginal cost lies above the job's price, in steps of that job."""
+    def excess(self, value: float) -> Floats:
+        """By job and machine, how far the marginal cost lies above the job's price, in steps of that job.
+
+        It may be inf for a pair that no schedule of this `value` can use.
+        """
 
 
 class ConvexCompletion(Convex):
@@ -144,7 +147,7 @@ class ConvexCompletion(Convex):
         rest = self.potential[self.kind_of], np.empty(problem.n), 2, *self._scratch(problem.m)
         sweep_completion(jobs, problem.times, problem.weights, *state, *rest)  # type: ignore[arg-type]
 
-    def excess(self) -> Floats:
+    def excess(self, value: float) -> Floats:
         weights = self.problem.weights
         excess = np.empty(self.times.shape)
         for kind, times in enumerate(self.times.T):
@@ -194,7 +197,8 @@ class ConvexLoads(Convex):
         state = np.ones(problem.m, dtype=np.int64), share, self.loads[self.kind_of]
         sweep_loads(jobs, problem.times, problem.times, self.k, *state, True, *self._scratch(problem.m))
 
-    def excess(self) -> Floats:
-        excess = self.problem.times * self.machine_prices
+    def excess(self, value: float) -> Floats:
+        times = self.problem.times
+        excess = np.where(times <= value * (1 + 1e-9), times * self.machine_prices, np.inf)
         excess /= excess.min(axis=1, keepdims=True)
         return excess - 1

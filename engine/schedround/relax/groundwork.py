@@ -24,6 +24,7 @@ class Groundwork:
     """A `fractional` solution. Making it raises the standing's bound and gives it a first schedule.
 
     `root` holds the job prices where there are any, and `rates` the machine prices for loads.
+    `search_rates` are like them, but never near zero.
     """
 
     convex: Convex
@@ -32,6 +33,7 @@ class Groundwork:
         self.standing, self.problem, self._solver = standing, standing.problem, solver
         self.root: Root | None = None
         self.rates: Floats = np.ones(self.problem.m)
+        self.search_rates = self.rates
         self.priceable = self.problem.n <= MOST_PRICED_JOBS and self.problem.times.size <= 1_000_000
         if self.problem.n == 0:
             nothing = np.zeros(0, dtype=np.int64)
@@ -45,12 +47,16 @@ class Groundwork:
 
     def _for_makespan(self, budget: Budget, prune: bool) -> Fractional:
         self.convex = convex = ConvexLoads(self.problem, 2)
+        gentle = self.rates
         for k in 2, 8, STEEPEST:
             convex.steepen(k)
             convex.minimise(self.standing, budget.part(0.15 * budget.left), 1e-4)
+            gentle = convex.machine_prices if k < STEEPEST else gentle
         self.standing.offer(convex.schedule(budget))
         fractional, self.rates = search_threshold(self.standing, convex.machine_prices, self._solver, budget, prune)
-        convex.machine_prices = self.rates
+        # The LP prices a machine with room to spare at zero, which would blind the search to all others.
+        convex.machine_prices = np.maximum(self.rates, 0.6 * gentle * self.rates.sum() / gentle.sum())
+        self.search_rates = convex.machine_prices
         return fractional
 
     def _for_sums(self, budget: Budget, prune: bool) -> Fractional:

@@ -71,7 +71,8 @@ def threshold_pricer(problem: Problem, rates: Floats, limit: float) -> tuple[Loa
     scale = max(limit, float(problem.shortest.max()))
     fits = problem.times <= limit * (1 + 1e-12)
     prices = (problem.times * rates).min(axis=1, where=fits, initial=2 * scale * rates.sum()) / scale
-    return LoadPricer(problem, rates, scale, limit, prices), prices
+    steps = np.maximum(prices, 0.5 * rates.mean() * problem.shortest / scale)
+    return LoadPricer(problem, rates, scale, limit, steps), prices
 
 
 def _certify(standing: Standing, rates: Floats, limit: float) -> None:
