@@ -7,7 +7,14 @@ import numpy as np
 from scipy.optimize import linprog
 
 GOALS = [("completion", 2), ("norm", 2), ("norm", 3.5), ("makespan", 2)]
-AWKWARD_NAMES = ["<b>R&D</b>", "$5 to $10", "_draft", "Müller", "a name that runs on and on until it has just sixty letters..", "1"]
+AWKWARD_NAMES = [
+    "<b>R&D</b>",
+    "$5 to $10",
+    "_draft",
+    "Müller",
+    "a name that runs on and on until it has just sixty letters..",
+    "1",
+]
 
 
 def optimum(times, weights, objective, k=2):
@@ -22,10 +29,21 @@ def optimum(times, weights, objective, k=2):
             cost = load if objective == "makespan" else (load / scale) ** k
         if objective == "completion":
             cost = np.where(load < np.inf, 0.0, np.inf)
-            for subset in np.flatnonzero(load < np.inf)[1:]:  # try each job last, so Smith's rule is not assumed
-                cost[subset] = min(cost[subset ^ 1 << job] + weights[job] * load[subset] for job in np.flatnonzero(member[subset]))
+            for subset in np.flatnonzero(load < np.inf)[
+                1:
+            ]:  # try each job last, so Smith's rule is not assumed
+                cost[subset] = min(
+                    cost[subset ^ 1 << job] + weights[job] * load[subset]
+                    for job in np.flatnonzero(member[subset])
+                )
         every, join = np.arange(2**jobs), np.maximum if objective == "makespan" else np.add
-        best = np.array([join(cost[parts], best[subset ^ parts]).min() for subset in every for parts in [every[every & subset == every]]])
+        best = np.array(
+            [
+                join(cost[parts], best[subset ^ parts]).min()
+                for subset in every
+                for parts in [every[every & subset == every]]
+            ]
+        )
     return scale * best[-1] ** (1 / k) if objective == "norm" else best[-1]
 
 
@@ -38,7 +56,10 @@ def printed_lp(times, weights, objective, k=2):
         for job, machine in np.argwhere(times < np.inf)
         for start in range(horizon - int(times[job, machine]) + 1)
     ]
-    cost = [weights[job] * end if objective == "completion" else end**k - start**k for job, _, start, end in rectangles]
+    cost = [
+        weights[job] * end if objective == "completion" else end**k - start**k
+        for job, _, start, end in rectangles
+    ]
     covers = [[own == job for own, *_ in rectangles] for job in range(jobs)]
     holds = [
         [own == machine and start < moment <= end for _, own, start, end in rectangles]

@@ -13,7 +13,9 @@ def check_batch(executor, saved):
     instances = [sr.theory.family("unrelated", 12, 3, seed) for seed in range(2)]
     sources = [instances[0], saved("job,a\nx,-1\n"), instances[1], saved("job,a\nx,7\n", "good.csv")]
     first, failure, second, third = sr.solve_many(sources, executor, objective="makespan", seed=1)
-    assert [first.to_dict(), second.to_dict()] == [sr.solve(one, "makespan", seed=1).to_dict() for one in instances]
+    assert [first.to_dict(), second.to_dict()] == [
+        sr.solve(one, "makespan", seed=1).to_dict() for one in instances
+    ]
     assert isinstance(failure, sr.InputError)
     assert third.value == 7
 
@@ -29,7 +31,10 @@ def test_threads(saved):
 
 def test_a_local_dask_cluster(saved):
     distributed = pytest.importorskip("distributed", reason="Dask is optional")
-    with distributed.LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster, cluster.get_client() as client:
+    with (
+        distributed.LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        cluster.get_client() as client,
+    ):
         check_batch(client.get_executor(), saved)
 
 

@@ -15,16 +15,23 @@ TIMES = st.sampled_from([0, 1, 1, 2, 3, 7, 100, 0.1, 2.5, np.pi, 1e-7, 1e7, np.i
 def instances(draw):
     jobs, machines = draw(st.integers(1, 6)), draw(st.integers(1, 4))
     cell = draw(st.sampled_from([TIMES, st.integers(0, 4), st.integers(1, 50), st.floats(0.001, 10)]))
-    times = np.array(draw(st.lists(cell, min_size=jobs * machines, max_size=jobs * machines)), float).reshape(jobs, machines)
+    times = np.array(draw(st.lists(cell, min_size=jobs * machines, max_size=jobs * machines)), float).reshape(
+        jobs, machines
+    )
     times[np.isinf(times.min(axis=1)), 0] = 1
     times = times[:, draw(st.lists(st.integers(0, machines - 1), max_size=2)) + list(range(machines))]
-    weights = np.array(draw(st.lists(st.sampled_from([0, 1, 1, 2, 5, 0.3, np.e, 1e6]), min_size=jobs, max_size=jobs)))
+    weights = np.array(
+        draw(st.lists(st.sampled_from([0, 1, 1, 2, 5, 0.3, np.e, 1e6]), min_size=jobs, max_size=jobs))
+    )
     unit = st.sampled_from([1, 1, 1e-12, 1e15, np.pi, 1 / 3600])
     return sr.Instance(times * draw(unit), weights * draw(unit))
 
 
 def check(instance, objective, k, **options):
-    best, result = optimum(instance.times, instance.weights, objective, k), sr.solve(instance, objective, k, **options)
+    best, result = (
+        optimum(instance.times, instance.weights, objective, k),
+        sr.solve(instance, objective, k, **options),
+    )
     assert result.lower_bound <= best * (1 + 2e-10)
     assert result.value >= best * (1 - 1e-12)
     assert result.value == pytest.approx(best, rel=2e-10, abs=0) or result.status == "feasible"
@@ -61,7 +68,9 @@ def test_the_exact_finish_alone_reaches_the_optimum(monkeypatch, objective, k):
     for seed in range(30):
         rng = np.random.default_rng(seed)
         sizes = rng.integers(2, 30, (9, 1)) * rng.choice([1, 1.37**0.5], (9, 1) if seed % 2 else 1)
-        times = np.where(rng.permuted(np.tile([1, 1, 0, 0], (9, 1)), axis=1), sizes, np.inf)[:, [0, 1, 2, 3, *[0] * (seed % 3)]]
+        times = np.where(rng.permuted(np.tile([1, 1, 0, 0], (9, 1)), axis=1), sizes, np.inf)[
+            :, [0, 1, 2, 3, *[0] * (seed % 3)]
+        ]
         result = check(sr.Instance(times, sizes[:, 0]), objective, k)
         assert result.status == "optimal"
         searched += result.certificate.search_bound is not None

@@ -22,7 +22,11 @@ def decomposed(fractional):
     graph = rounding.fractional_graph(fractional)
     buckets = rounding.fill_buckets(graph)
     return buckets, [
-        (matching.graph["weight"], matching, rounding.to_schedule(rounding.assign_buckets(graph, matching), fractional.instance))
+        (
+            matching.graph["weight"],
+            matching,
+            rounding.to_schedule(rounding.assign_buckets(graph, matching), fractional.instance),
+        )
         for matching in rounding.decompose(buckets)
     ]
 
@@ -38,16 +42,25 @@ def test_the_decomposition_sums_back_and_every_outcome_is_balanced(seed):
     fractional = mix(seed)
     buckets, outcomes = decomposed(fractional)
     for job, bucket, share in buckets.edges(data="share"):
-        assert sum(weight for weight, matching, _ in outcomes if matching.has_edge(job, bucket)) == pytest.approx(share, abs=1e-12)
+        assert sum(
+            weight for weight, matching, _ in outcomes if matching.has_edge(job, bucket)
+        ) == pytest.approx(share, abs=1e-12)
     shares = np.zeros((9, 3))
     np.add.at(shares, (fractional.job, fractional.machine), fractional.height)
-    assert sum(weight * np.eye(3)[schedule.assignment] for weight, _, schedule in outcomes) == pytest.approx(shares, abs=1e-10)
+    assert sum(weight * np.eye(3)[schedule.assignment] for weight, _, schedule in outcomes) == pytest.approx(
+        shares, abs=1e-10
+    )
     for _, matching, _ in outcomes:
         check_matching(buckets, matching)
     for machine in range(3):
         times = fractional.instance.times[:, machine]
-        ranked = [[*sorted(times[schedule.assignment == machine], reverse=True), *[0] * 10][:10] for *_, schedule in outcomes]
-        assert all(one[q] >= other[q + 1] for one, other in itertools.product(ranked, repeat=2) for q in range(9))
+        ranked = [
+            [*sorted(times[schedule.assignment == machine], reverse=True), *[0] * 10][:10]
+            for *_, schedule in outcomes
+        ]
+        assert all(
+            one[q] >= other[q + 1] for one, other in itertools.product(ranked, repeat=2) for q in range(9)
+        )
 
 
 @pytest.mark.parametrize("k", [1, 1.5, 2, 3, 7])
@@ -74,7 +87,9 @@ def test_the_mean_nears_alpha_on_the_worst_case():
 
 
 def test_marginals_survive_solver_noise():
-    noisy = sr.Fractional(sr.Instance(np.ones((3, 3))), *np.divmod(np.arange(9), 3), 1 / 3 + np.linspace(-1e-7, 1e-7, 9))
+    noisy = sr.Fractional(
+        sr.Instance(np.ones((3, 3))), *np.divmod(np.arange(9), 3), 1 / 3 + np.linspace(-1e-7, 1e-7, 9)
+    )
     buckets, outcomes = decomposed(noisy)
     assert sum(weight for weight, *_ in outcomes) == pytest.approx(1, abs=1e-14)
     for _, matching, _ in outcomes:
@@ -82,12 +97,17 @@ def test_marginals_survive_solver_noise():
 
 
 def test_a_matching_drawn_without_the_list_has_the_same_marginals():
-    buckets, rng = rounding.fill_buckets(rounding.fractional_graph(mix(0, jobs=5, schedules=3))), np.random.default_rng(0)
+    buckets, rng = (
+        rounding.fill_buckets(rounding.fractional_graph(mix(0, jobs=5, schedules=3))),
+        np.random.default_rng(0),
+    )
     drawn = [rounding.draw_matching(buckets, rng) for _ in range(250)]
     for matching in drawn:
         check_matching(buckets, matching)
     seen = Counter(edge for matching in drawn for edge in matching.edges)
-    assert max(abs(seen[job, bucket] / 250 - share) for job, bucket, share in buckets.edges(data="share")) < 0.11
+    assert (
+        max(abs(seen[job, bucket] / 250 - share) for job, bucket, share in buckets.edges(data="share")) < 0.11
+    )
 
 
 def test_a_large_input_is_rounded_without_the_list():

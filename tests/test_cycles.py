@@ -13,7 +13,9 @@ from schedround import snc
 
 def walk_graph(machines, closed=True):
     graph = nx.Graph()
-    graph.add_nodes_from((f"g{at}", {"kind": "group", "machine": machine}) for at, machine in enumerate(machines))
+    graph.add_nodes_from(
+        (f"g{at}", {"kind": "group", "machine": machine}) for at, machine in enumerate(machines)
+    )
     for at in range(len(machines) - (not closed)):
         graph.add_node(f"j{at}", kind="job")
         graph.add_edges_from([(f"j{at}", f"g{at}"), (f"j{at}", f"g{(at + 1) % len(machines)}")])
@@ -24,7 +26,11 @@ def patterns(size):
     """Machines around a ring, neighbours apart: all on three machines if few enough, else a seeded choice."""
     rings = [(0, 1, *rest) for rest in itertools.product(range(3), repeat=size - 2)]
     rings = [ring for ring in rings if all(ring[at] != ring[at - 1] for at in range(size))]
-    chosen = rings if size <= 7 else [rings[0], *(rings[at] for at in np.random.default_rng(size).integers(len(rings), size=8))]
+    chosen = (
+        rings
+        if size <= 7
+        else [rings[0], *(rings[at] for at in np.random.default_rng(size).integers(len(rings), size=8))]
+    )
     return [*chosen, tuple(range(size))]
 
 
@@ -58,7 +64,9 @@ def test_no_coin_draws_two_jobs_to_one_machine_or_centre(edges):
         graph = walk_graph(machines)
         for _, cut in outcomes(lambda rng, graph=graph: snc.cut_segments(graph, rng)):
             for _, rounded in outcomes(lambda rng, cut=cut: snc.round_segments(cut, rng)):
-                taken = [(data["segment"], min(ends)) for *ends, data in rounded.edges(data=True) if data["chosen"]]
+                taken = [
+                    (data["segment"], min(ends)) for *ends, data in rounded.edges(data=True) if data["chosen"]
+                ]
                 landed = [(number, rounded.nodes[group]["machine"]) for number, group in taken if number >= 0]
                 assert len(taken) == len(machines)
                 assert len(set(landed)) == len(landed)

@@ -18,14 +18,19 @@ SMALL = {
     "a machine's groups lie apart": ([[0.25, 0.5, 0.25], [0.1, 0.5, 0.4]], [0, 1, 0]),
     "dominated through two groups": ([[0.3, 0.3, 0.4], [0.2, 0.3, 0.5]], [0, 0, 1]),
     "a six-cycle": ([[0.5, 0.5, 0], [0, 0.5, 0.5], [0.5, 0, 0.5]], [0, 1, 2]),
-    "a path that returns to its machine": ([[0.5, 0.5, 0, 0], [0, 0.5, 0.5, 0], [0, 0, 0.5, 0.5]], [0, 1, 0, 1]),
+    "a path that returns to its machine": (
+        [[0.5, 0.5, 0, 0], [0, 0.5, 0.5, 0], [0, 0, 0.5, 0.5]],
+        [0, 1, 0, 1],
+    ),
     "a whole job beside them": ([[0.5, 0.5, 0], [0.5, 0.5, 0], [0, 0, 1]], [0, 1, 1]),
 }
 
 
 def scheme(y, machines):
     groups = snc.group_graph(y, machines)
-    return lambda rng: [int(group[1:]) for group in snc.chosen_groups(groups, snc.run(groups, rng)["segments"]).values()]
+    return lambda rng: [
+        int(group[1:]) for group in snc.chosen_groups(groups, snc.run(groups, rng)["segments"]).values()
+    ]
 
 
 def broken_promises(y, machines, weighted, slack=1e-9):
@@ -39,7 +44,9 @@ def broken_promises(y, machines, weighted, slack=1e-9):
         both, chance = (taken[:, one].T * chances) @ taken[:, other], np.outer(y[one], y[other])
         if (both > chance + slack)[machines[:, None] == machines].any():
             broken.add("same machine")
-        if (both.diagonal() > (1 - 0.1561) * chance.diagonal() + slack)[~dominated[one] & ~dominated[other]].any():
+        if (both.diagonal() > (1 - 0.1561) * chance.diagonal() + slack)[
+            ~dominated[one] & ~dominated[other]
+        ].any():
             broken.add("same group")
     return broken
 
@@ -93,7 +100,13 @@ def test_half_plus_noise_is_not_dominated_and_never_doubles_up():
 
 def test_each_step_leaves_its_input_alone():
     graph = snc.group_graph(*sr.theory.even_shares(6))
-    for step in snc.choose_candidates, snc.mark_edges, snc.pair_and_split, snc.cut_segments, snc.round_segments:
+    for step in (
+        snc.choose_candidates,
+        snc.mark_edges,
+        snc.pair_and_split,
+        snc.cut_segments,
+        snc.round_segments,
+    ):
         before = graph.copy()
         result = step(graph, 1)
         assert nx.utils.graphs_equal(graph, before)
@@ -106,7 +119,9 @@ def test_an_edited_graph_steers_the_later_steps():
     groups = snc.group_graph(*SMALL["two by two"])
     marked = snc.mark_edges(snc.choose_candidates(groups))
     nx.set_edge_attributes(marked, True, "marked")
-    for _, rounded in outcomes(lambda rng: snc.round_segments(snc.cut_segments(snc.pair_and_split(marked, rng), rng), rng)):
+    for _, rounded in outcomes(
+        lambda rng: snc.round_segments(snc.cut_segments(snc.pair_and_split(marked, rng), rng), rng)
+    ):
         assert sorted(snc.chosen_groups(groups, rounded).values()) == ["g0", "g1"]
 
 

@@ -41,7 +41,9 @@ def test_a_seed_gives_the_same_result_in_any_process():
         "for goal in 'completion', 'makespan': print(sr.solve(instance, goal, seed=5).to_dict())"
     )
     runs = [
-        subprocess.Popen([sys.executable, "-c", script], env=os.environ | {"PYTHONHASHSEED": salt}, stdout=subprocess.PIPE)
+        subprocess.Popen(
+            [sys.executable, "-c", script], env=os.environ | {"PYTHONHASHSEED": salt}, stdout=subprocess.PIPE
+        )
         for salt in "12"
     ]
     first, second = (run.communicate()[0] for run in runs)
@@ -53,7 +55,10 @@ def test_a_seed_gives_the_same_result_in_any_process():
 @pytest.mark.parametrize("factor", [1000, np.pi, 1 / 3600])
 def test_the_unit_of_time_does_not_matter(objective, factor):
     base = sr.theory.family("unrelated", 40, 5)
-    one, other = sr.solve(base, objective), sr.solve(sr.Instance(base.times * factor, base.weights), objective)
+    one, other = (
+        sr.solve(base, objective),
+        sr.solve(sr.Instance(base.times * factor, base.weights), objective),
+    )
     assert other.schedule.assignment.tolist() == one.schedule.assignment.tolist()
     assert other.status == one.status == "optimal"
 
@@ -61,7 +66,11 @@ def test_the_unit_of_time_does_not_matter(objective, factor):
 def test_the_callback_sees_value_and_bound_close_in():
     seen = []
     result = sr.solve(HARD, gap=0.003, callback=seen.append)
-    assert [stage for stage in dict.fromkeys(step.stage for step in seen) if stage != "compiling"] == ["relaxing", "rounding", "improving"]
+    assert [stage for stage in dict.fromkeys(step.stage for step in seen) if stage != "compiling"] == [
+        "relaxing",
+        "rounding",
+        "improving",
+    ]
     assert (np.diff([step.value for step in seen]) <= 0).all()
     assert (np.diff([step.lower_bound for step in seen]) >= 0).all()
     assert (seen[-1].value, seen[-1].lower_bound) == (result.value, result.lower_bound)

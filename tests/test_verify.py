@@ -23,7 +23,11 @@ def overlap(claims):
 
 
 def inflate(claims, bound):
-    claims.update(lower_bound=bound, gap=claims["value"] / bound - 1, status="optimal" if bound == claims["value"] else "feasible")
+    claims.update(
+        lower_bound=bound,
+        gap=claims["value"] / bound - 1,
+        status="optimal" if bound == claims["value"] else "feasible",
+    )
 
 
 DOCTORED = {
@@ -58,11 +62,17 @@ def test_a_doctored_result_fails(objective, k, words):
 @pytest.mark.parametrize("time_limit", [0, None])
 def test_no_forged_certificate_proves_more_than_the_optimum(objective, k, time_limit):
     instance, rng = sr.theory.family("job-correlated", 7, 3), np.random.default_rng(0)
-    best, claims = optimum(instance.times, instance.weights, objective, k), sr.solve(instance, objective, k, time_limit=time_limit).to_dict()
+    best, claims = (
+        optimum(instance.times, instance.weights, objective, k),
+        sr.solve(instance, objective, k, time_limit=time_limit).to_dict(),
+    )
     bounds = []
     for _ in range(150):
         forged = {
-            name: (np.array(value) * rng.normal(1, rng.choice([1e-3, 0.05]), np.shape(value)[:1] * (name[0] in "jfm"))).tolist()
+            name: (
+                np.array(value)
+                * rng.normal(1, rng.choice([1e-3, 0.05]), np.shape(value)[:1] * (name[0] in "jfm"))
+            ).tolist()
             if rng.random() < 0.4
             else value
             for name, value in claims["certificate"].items()
@@ -84,7 +94,11 @@ def test_a_result_fails_against_another_instance():
 
 @pytest.mark.parametrize(
     ("change", "words"),
-    [({"format": 2}, "upgrade schedround"), ({"schedule": 3}, "damaged"), ({"value": "1"}, "value must be a number")],
+    [
+        ({"format": 2}, "upgrade schedround"),
+        ({"schedule": 3}, "damaged"),
+        ({"value": "1"}, "value must be a number"),
+    ],
 )
 def test_an_unreadable_result_is_bad_input(change, words):
     with pytest.raises(sr.InputError, match=words):

@@ -18,7 +18,9 @@ def mix(seed, jobs=6, machines=3):
 @pytest.mark.parametrize(("rounding", "ratio"), [(sr.round_completion, 1.33), (sr.round_independent, 1.458)])
 def test_mean_cost_on_the_tight_input(rounding, ratio):
     fractional, rng = sr.theory.even_rectangles(12), np.random.default_rng(0)
-    assert np.mean([rounding(fractional, rng).schedule.value() for _ in range(700)]) / 12 == pytest.approx(ratio, abs=0.025)
+    assert np.mean([rounding(fractional, rng).schedule.value() for _ in range(700)]) / 12 == pytest.approx(
+        ratio, abs=0.025
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -47,8 +49,12 @@ def test_groups_and_theta_follow_the_paper(seed):
         assert 0 <= tau <= edge["time"]
         assert edge["theta"] == pytest.approx(1.3 * start + tau + 0.2 * edge["time"] * (share > 0.5))
     for machine in "m0", "m1", "m2":
-        edges = sorted(trace.stages["assignment"][machine].values(), key=lambda edge: (edge["theta"], edge["time"]))
-        assert [edge["start"] for edge in edges] == pytest.approx(np.cumsum([0, *(edge["time"] for edge in edges)])[:-1])
+        edges = sorted(
+            trace.stages["assignment"][machine].values(), key=lambda edge: (edge["theta"], edge["time"])
+        )
+        assert [edge["start"] for edge in edges] == pytest.approx(
+            np.cumsum([0, *(edge["time"] for edge in edges)])[:-1]
+        )
 
 
 def test_a_rectangle_at_zero_can_join_a_window_with_a_negative_index():

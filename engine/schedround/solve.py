@@ -69,7 +69,10 @@ def solve(
         watch.enter("rounding")
         trace = _round(groundwork.fractional, goal, rng, budget, improve)
         schedule = trace.schedule
-        values = {"fractional": groundwork.fractional.value(objective, k), "rounded": schedule.value(objective, k)}
+        values = {
+            "fractional": groundwork.fractional.value(objective, k),
+            "rounded": schedule.value(objective, k),
+        }
         if improve:
             watch.enter("improving")
             search(groundwork, schedule.assignment[problem.jobs], budget, rng)
@@ -106,12 +109,15 @@ def _check(instance: Instance, start: Schedule | None, improve: bool, callback: 
         raise InputError(f"callback must be a function, not {callback!r}")
 
 
-def _round(fractional: Fractional, goal: Objective, rng: np.random.Generator, budget: Budget, best: bool) -> Trace:
+def _round(
+    fractional: Fractional, goal: Objective, rng: np.random.Generator, budget: Budget, best: bool
+) -> Trace:
     """One draw of the paper's rounding, or the `best` of several."""
     size, divided = len(fractional.job), int((fractional.height < 1).sum())
     budget.spend(4e-5 * size)
     if goal.name != "completion":
-        return round_loads(fractional, rng, best_for=goal.name if best and divided <= 400 else None, k=goal.k)
+        listable = size + len(fractional.instance.jobs) <= 1500  # bounds the edges at the buckets
+        return round_loads(fractional, rng, best_for=goal.name if best and listable else None, k=goal.k)
     traces = [round_completion(fractional, rng)]
     while best and divided and len(traces) < min(6, 4000 // size) and budget.left:
         budget.spend(4e-5 * size)
@@ -125,4 +131,6 @@ def _promise(goal: Objective, fractional: float) -> str:
         "norm": f"the rounding's mean (of powers {goal.k:g}, then the root)",
         "makespan": "every rounding",
     }[goal.name]
-    return f"{claim} is at most {guarantee(goal.name, goal.k):.5g} x the fractional value {figure(fractional)}"
+    return (
+        f"{claim} is at most {guarantee(goal.name, goal.k):.5g} x the fractional value {figure(fractional)}"
+    )

@@ -53,7 +53,9 @@ class Verdict:
                 f"lower bound {figure(self.lower_bound)}: the prices prove {figure(self.checked_bound)}; the last "
                 f"{self.lower_bound - self.checked_bound:.4g} rests on the solver's word (branch and bound)"
             )
-        return "\n  ".join(["verified", "schedule: feasible", f"value {figure(self.value)}: recomputed", bound])
+        return "\n  ".join(
+            ["verified", "schedule: feasible", f"value {figure(self.value)}: recomputed", bound]
+        )
 
 
 def verify(instance: Instance, result: Result | Mapping[str, Any] | Source) -> Verdict:
@@ -86,7 +88,9 @@ def _verdict(instance: Instance, claims: Mapping[str, Any]) -> Verdict:
         problems.append(f"the certificate does not hold: {error}")
     searched = _number(certificate, "search_bound") if "search_bound" in certificate else 0.0
     if not bound <= max(checked, searched) * (1 + TOLERANCE):
-        problems.append(f"the lower bound is given as {bound:.12g}, but the certificate gives {max(checked, searched):.12g}")
+        problems.append(
+            f"the lower bound is given as {bound:.12g}, but the certificate gives {max(checked, searched):.12g}"
+        )
     if not bound <= value:
         problems.append(f"the lower bound {bound:.12g} is above the value {value:.12g}")
     gap = 0.0 if value <= bound else value / bound - 1 if bound > 0 else math.inf
@@ -109,12 +113,16 @@ def _placement(instance: Instance, rows: list[Row]) -> Iterator[str]:
         if (times := placed.pop(job, 0)) != 1:
             yield f"job {job!r} is scheduled {times} times" if times else f"job {job!r} is missing"
     yield from (f"the instance has no job {job!r}" for job in placed)
-    yield from (f"the instance has no machine {row['machine']!r}" for row in rows if row["machine"] not in machines)
+    yield from (
+        f"the instance has no machine {row['machine']!r}" for row in rows if row["machine"] not in machines
+    )
 
 
 def _with_times(instance: Instance, rows: list[Row]) -> Iterator[tuple[Row, float, float]]:
     """Each row with its job's time there, and its weight."""
-    job, machine = ({name: at for at, name in enumerate(names)} for names in (instance.jobs, instance.machines))
+    job, machine = (
+        {name: at for at, name in enumerate(names)} for names in (instance.jobs, instance.machines)
+    )
     for row in rows:
         at = job[row["job"]]
         yield row, float(instance.times[at, machine[row["machine"]]]), float(instance.weights[at])
@@ -123,7 +131,11 @@ def _with_times(instance: Instance, rows: list[Row]) -> Iterator[tuple[Row, floa
 def _timing(instance: Instance, rows: list[Row]) -> Iterator[str]:
     busy = defaultdict(list)
     for row, time, _ in _with_times(instance, rows):
-        start, end, where = _number(row, "start"), _number(row, "end"), f"job {row['job']!r} on {row['machine']!r}"
+        start, end, where = (
+            _number(row, "start"),
+            _number(row, "end"),
+            f"job {row['job']!r} on {row['machine']!r}",
+        )
         if time == math.inf:
             yield f"{where} is a forbidden pair"
         elif not (0 <= start < math.inf and math.isclose(end, start + time, rel_tol=1e-13)):

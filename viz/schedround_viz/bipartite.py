@@ -13,7 +13,9 @@ from schedround_viz.sheet import Sheet
 from schedround_viz.svg import hover
 
 JOBS_AT, PLACES_AT = TOP + 16, TOP + 250
-NOTHING = "Every job lies wholly in one group, so there is nothing to round: no candidates, marks or segments."
+NOTHING = (
+    "Every job lies wholly in one group, so there is nothing to round: no candidates, marks or segments."
+)
 
 
 class Layout:
@@ -25,7 +27,10 @@ class Layout:
         boxes = [(machine, list(places)) for machine, places in groupby(scope.places, scope.machine_of)]
         cell = max((sheet.node_width(job) for job in scope.jobs), default=24) + 4
         tags = {machine: sheet.machine_tag(machine, 700 / len(boxes)) for machine, _ in boxes}
-        needs = [max(sum(map(self._width, places)) + 8, text_width(tags[machine], 10) + 10) for machine, places in boxes]
+        needs = [
+            max(sum(map(self._width, places)) + 8, text_width(tags[machine], 10) + 10)
+            for machine, places in boxes
+        ]
         sheet.width = max(sheet.width, 2 * MARGIN + max(cell * len(scope.jobs), sum(needs) + 8 * len(boxes)))
         room = sheet.width - 2 * MARGIN
         left, stretch = MARGIN, (room - 8 * (len(boxes) - 1)) / max(1, sum(needs))
@@ -46,11 +51,21 @@ class Layout:
 
     def _pull(self, job: int) -> float:
         """A job sits above the middle of its places, which spares crossings."""
-        edges = [(place, data) for place, data in self.scope.edges(self.scope.graph.graph["stage"], job) if place in self.at]
+        edges = [
+            (place, data)
+            for place, data in self.scope.edges(self.scope.graph.graph["stage"], job)
+            if place in self.at
+        ]
         shares = [data.get("y", data.get("share", 1)) + 1e-9 for _, data in edges]
-        return round(sum(self.at[place][0] * share for (place, _), share in zip(edges, shares, strict=True)) / (sum(shares) or 1), 3)
+        return round(
+            sum(self.at[place][0] * share for (place, _), share in zip(edges, shares, strict=True))
+            / (sum(shares) or 1),
+            3,
+        )
 
-    def _machine(self, machine: int, tag: str, places: list[Any], left: float, wide: float, stage: str) -> None:
+    def _machine(
+        self, machine: int, tag: str, places: list[Any], left: float, wide: float, stage: str
+    ) -> None:
         sheet, tip = self.sheet, hover(f"machine {self.scope.instance.machines[machine]}", {"index": machine})
         sheet.box((left, PLACES_AT - 14, wide, 54), machine_colour(machine), tip=tip, round_=6, layer=1)
         sheet.text((left + wide / 2, PLACES_AT + 27), tag, tip=tip)
@@ -60,11 +75,23 @@ class Layout:
             x, left = left + own * stretch / 2, left + own * stretch
             self.at[place], tip = (x, PLACES_AT), hover(f"{data['kind']} {data['name']}", without_name(data))
             live, high = place in self.scope.stages[stage], 18 if self._label(place) else 10
-            sheet.box((x - own / 2 + 2, PLACES_AT - 9, own - 4, high), WHITE, INK if live else RULE, 0.9, tip, 2, 4)
+            sheet.box(
+                (x - own / 2 + 2, PLACES_AT - 9, own - 4, high), WHITE, INK if live else RULE, 0.9, tip, 2, 4
+            )
             if self._label(place):
                 sheet.text((x, PLACES_AT), self._label(place), 8, INK if live else MUTED, tip=tip)
 
-    def edge(self, job: int, place: Any, data: Attributes, colour: str, width: float, dashed: bool = False, bend: float = 0, layer: float = 2) -> None:
+    def edge(
+        self,
+        job: int,
+        place: Any,
+        data: Attributes,
+        colour: str,
+        width: float,
+        dashed: bool = False,
+        bend: float = 0,
+        layer: float = 2,
+    ) -> None:
         """Draw an edge, if its place is shown."""
         if place in self.at:
             tip = self.sheet.job_tip(job, data, f" \u2013 {self.scope.graph.nodes[place]['name']}")
@@ -110,7 +137,9 @@ def paint_groups(sheet: Sheet, scope: Scope) -> None:
     _explain_groups(sheet)
     sheet.explain_line("share y, by width", job_colour(0), 3)
     _explain_domination(sheet, "the machine dominates: it holds over half of the job")
-    dominated = sum(any(data["dominated"] for data in scope.graph[f"j{job}"].values()) for job in scope.divided)
+    dominated = sum(
+        any(data["dominated"] for data in scope.graph[f"j{job}"].values()) for job in scope.divided
+    )
     sheet.caption = (
         f"{count(len(nodes_of(scope.graph, 'group')), 'group')}. {len(scope.divided):,} of {count(len(scope.instance.jobs), 'job')} "
         f"lie in several, and a machine dominates {dominated:,} of those.{scope.left_out()}"
@@ -160,7 +189,16 @@ def paint_marked(sheet: Sheet, scope: Scope) -> None:
     layout, split = Layout(sheet, scope, "marked"), scope.stages["split"]
     for job, group, data, bend in _candidate_edges(scope, "marked"):
         marked = data["marked"]
-        layout.edge(job, group, data, job_colour(job) if marked else MUTED, 2.4 if marked else 0.9, not marked, bend, 2 + marked / 10)
+        layout.edge(
+            job,
+            group,
+            data,
+            job_colour(job) if marked else MUTED,
+            2.4 if marked else 0.9,
+            not marked,
+            bend,
+            2 + marked / 10,
+        )
     arcs: Counter[Any] = Counter()
     for job in scope.jobs:
         for copy, data in scope.edges("split", job):
@@ -179,7 +217,9 @@ def paint_marked(sheet: Sheet, scope: Scope) -> None:
 
 def _pairing(layout: Layout, job: int, other: int, group: Any, share: float) -> None:
     one, two, sheet = layout.along(job, group, share), layout.along(other, group, share), layout.sheet
-    tip = sheet.job_tip(job, {"partner": sheet.instance.jobs[other]}, f" \u2013 {layout.scope.graph.nodes[group]['name']}")
+    tip = sheet.job_tip(
+        job, {"partner": sheet.instance.jobs[other]}, f" \u2013 {layout.scope.graph.nodes[group]['name']}"
+    )
     sheet.line([one, ((one[0] + two[0]) / 2, one[1] - 16), two], INK, 2, tip=tip, layer=3)
     for end in one, two:
         sheet.dot(end, 3, INK, tip=tip)
@@ -194,8 +234,15 @@ def paint_buckets(sheet: Sheet, scope: Scope) -> None:
     sheet.explain_box("job", job_colour(0), round_=6)
     sheet.explain_box("bucket: b1 is the machine's first", WHITE, INK, round_=2)
     sheet.explain_line("the job's share of the bucket, by width", job_colour(0), 3)
-    sizes = count(len(nodes_of(scope.graph, "bucket")), "bucket"), count(scope.graph.number_of_edges(), "edge")
-    found = f"{count(len(scope.divided), 'job')} in several buckets" if scope.divided else "it is a matching already, so there is nothing to round"
+    sizes = (
+        count(len(nodes_of(scope.graph, "bucket")), "bucket"),
+        count(scope.graph.number_of_edges(), "edge"),
+    )
+    found = (
+        f"{count(len(scope.divided), 'job')} in several buckets"
+        if scope.divided
+        else "it is a matching already, so there is nothing to round"
+    )
     sheet.caption = f"{sizes[0]} and {sizes[1]}; {found}.{scope.left_out()}"
 
 
@@ -205,8 +252,22 @@ def paint_matching(sheet: Sheet, scope: Scope) -> None:
     for job in scope.jobs:
         for bucket, data in scope.edges("buckets", job):
             taken = matching.has_edge(f"j{job}", bucket)
-            layout.edge(job, bucket, data | {"chosen": taken}, job_colour(job) if taken else RULE, 3.5 if taken else 0.8, not taken, layer=2 + taken / 10)
+            layout.edge(
+                job,
+                bucket,
+                data | {"chosen": taken},
+                job_colour(job) if taken else RULE,
+                3.5 if taken else 0.8,
+                not taken,
+                layer=2 + taken / 10,
+            )
     sheet.explain_line("in the matching", job_colour(0), 3.5)
     sheet.explain_line("not taken", RULE, 1, dashed=True)
-    weight = f" Its weight in the decomposition is {matching.graph['weight']:.4g}." if "weight" in matching.graph else ""
-    sheet.caption = f"Each of {count(len(scope.instance.jobs), 'job')} has a bucket to itself.{weight}{scope.left_out()}"
+    weight = (
+        f" Its weight in the decomposition is {matching.graph['weight']:.4g}."
+        if "weight" in matching.graph
+        else ""
+    )
+    sheet.caption = (
+        f"Each of {count(len(scope.instance.jobs), 'job')} has a bucket to itself.{weight}{scope.left_out()}"
+    )

@@ -32,7 +32,9 @@ _FONT = ["DejaVu Sans", "sans-serif"]
 def _advance(letter: str) -> float:
     font = FontProperties(family=_FONT, size=100)
     with any_script():
-        within, without = (text_to_path.get_text_width_height_descent(text, font, False)[0] for text in (f"|{letter}|", "||"))
+        within, without = (
+            text_to_path.get_text_width_height_descent(text, font, False)[0] for text in (f"|{letter}|", "||")
+        )
     return max((within - without) / 100, 1.0 * (unicodedata.east_asian_width(letter) in "WF"))
 
 
@@ -53,19 +55,46 @@ class Canvas:
         self._artists.append(artist)
 
     def text(
-        self, at: Point, text: str, size: float = 10, colour: str = INK, align: str = "center", tip: str | None = None, bold: bool = False
+        self,
+        at: Point,
+        text: str,
+        size: float = 10,
+        colour: str = INK,
+        align: str = "center",
+        tip: str | None = None,
+        bold: bool = False,
     ) -> None:
         """One line of text, taken literally, centred on the height of `at`."""
-        style: dict[str, Any] = {"family": _FONT, "weight": "bold" if bold else "normal", "parse_math": False, "usetex": False}
-        self._add(Text(at[0], at[1] + 0.36 * size, printable(text), size=size, color=colour, ha=align, **style), tip, 5)
+        style: dict[str, Any] = {
+            "family": _FONT,
+            "weight": "bold" if bold else "normal",
+            "parse_math": False,
+            "usetex": False,
+        }
+        self._add(
+            Text(at[0], at[1] + 0.36 * size, printable(text), size=size, color=colour, ha=align, **style),
+            tip,
+            5,
+        )
 
     def box(
-        self, box: Box, fill: str, edge: str = "none", width: float = 0.8, tip: str | None = None, round_: float = 0, layer: float = 3
+        self,
+        box: Box,
+        fill: str,
+        edge: str = "none",
+        width: float = 0.8,
+        tip: str | None = None,
+        round_: float = 0,
+        layer: float = 3,
     ) -> None:
         """A rectangle, with corners of radius `round_`."""
         style: dict[str, Any] = {"facecolor": fill, "edgecolor": edge, "linewidth": width}
         if round_:
-            self._add(FancyBboxPatch(box[:2], *box[2:], boxstyle=f"round,pad=0,rounding_size={round_}", **style), tip, layer)
+            self._add(
+                FancyBboxPatch(box[:2], *box[2:], boxstyle=f"round,pad=0,rounding_size={round_}", **style),
+                tip,
+                layer,
+            )
         else:
             self._add(Rectangle(box[:2], *box[2:], **style), tip, layer)
 
@@ -75,7 +104,15 @@ class Canvas:
         edges = [0.3 * (min(box[2:]) > 2) for box in boxes]
         self._add(PolyCollection(corners, facecolors=fills, edgecolors=WHITE, linewidths=edges or 0), None, 2)
 
-    def dot(self, at: Point, radius: float, fill: str, edge: str = "none", width: float = 1, tip: str | None = None) -> None:
+    def dot(
+        self,
+        at: Point,
+        radius: float,
+        fill: str,
+        edge: str = "none",
+        width: float = 1,
+        tip: str | None = None,
+    ) -> None:
         """A circle."""
         self._add(Circle(at, radius, facecolor=fill, edgecolor=edge, linewidth=width), tip, 4)
 
@@ -84,7 +121,13 @@ class Canvas:
         self._add(Polygon(corners, facecolor=fill, edgecolor=WHITE, linewidth=0.5), tip, 4)
 
     def line(
-        self, points: Sequence[Point], colour: str, width: float = 1, dashed: bool = False, tip: str | None = None, layer: float = 2
+        self,
+        points: Sequence[Point],
+        colour: str,
+        width: float = 1,
+        dashed: bool = False,
+        tip: str | None = None,
+        layer: float = 2,
     ) -> None:
         """A straight line through two points, or a Bézier curve through the ends of three or four."""
         code = {2: Path.LINETO, 3: Path.CURVE3, 4: Path.CURVE4}[len(points)]
@@ -95,7 +138,9 @@ class Canvas:
     def onto(self, ax: Axes | None) -> Axes:
         """Put the shapes on new axes of the sheet's size, or scale them to fit the axes given."""
         if ax is None:
-            ax = Figure(figsize=(self.width / 72, self.bottom / 72), facecolor=WHITE, layout="none").add_axes((0, 0, 1, 1))
+            ax = Figure(figsize=(self.width / 72, self.bottom / 72), facecolor=WHITE, layout="none").add_axes(
+                (0, 0, 1, 1)
+            )
         ax.set(xlim=(0, self.width), ylim=(self.bottom, 0), aspect="equal")
         ax.set_axis_off()
         scale = 72 / ax.figure.dpi * min(ax.bbox.width / self.width, ax.bbox.height / self.bottom)

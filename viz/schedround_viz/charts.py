@@ -53,13 +53,25 @@ def paint_gantt(sheet: Sheet, schedule: Schedule, followed: Sequence[int] = ()) 
         sheet.explain_box("a machine's jobs together", GREY)
         for machine in machines:
             own = schedule.assignment == machine
-            tip = hover(f"machine {instance.machines[machine]}", {"jobs": int(own.sum()), "load": schedule.loads[machine]})
+            tip = hover(
+                f"machine {instance.machines[machine]}",
+                {"jobs": int(own.sum()), "load": schedule.loads[machine]},
+            )
             wide = lanes.x(schedule.end[own].max(initial=0)) - lanes.left
             sheet.box((lanes.left, lanes.top[machine], wide, lanes.height[machine]), GREY, tip=tip, layer=1)
     for job in jobs:
         machine, start, end = int(schedule.assignment[job]), schedule.start[job], schedule.end[job]
-        tip = sheet.job_tip(job, {"start": start, "end": end, "weight": instance.weights[job]}, f" on {instance.machines[machine]}")
-        box = lanes.x(start), lanes.top[machine], max(0.6, lanes.x(end) - lanes.x(start)), lanes.height[machine]
+        tip = sheet.job_tip(
+            job,
+            {"start": start, "end": end, "weight": instance.weights[job]},
+            f" on {instance.machines[machine]}",
+        )
+        box = (
+            lanes.x(start),
+            lanes.top[machine],
+            max(0.6, lanes.x(end) - lanes.x(start)),
+            lanes.height[machine],
+        )
         sheet.job_box(job, box, tip)
     sheet.key_jobs(jobs if len(jobs) <= max(MOST_JOBS, MOST_KEYED - len(machines)) else followed, always=True)
     sheet.caption = (
@@ -81,9 +93,14 @@ def paint_loads(sheet: Sheet, schedule: Schedule, fractional: Fractional | None)
         sheet.explain_box(name, fill)
         for machine in machines:
             high, end = lanes.height[machine] / len(series), lanes.x(values[machine])
-            top, tip = lanes.top[machine] + row * high, hover(f"machine {schedule.instance.machines[machine]}", {name: values[machine]})
+            top, tip = (
+                lanes.top[machine] + row * high,
+                hover(f"machine {schedule.instance.machines[machine]}", {name: values[machine]}),
+            )
             sheet.box((lanes.left, top, end - lanes.left, high), fill, tip=tip)
             sheet.text((end + 4, top + high / 2), figure(values[machine]), 8, ink, "left", tip)
-    beside = "" if fractional is None else f" The highest fractional load is {figure(fractional.loads.max())}."
+    beside = (
+        "" if fractional is None else f" The highest fractional load is {figure(fractional.loads.max())}."
+    )
     numbers = f"The highest load is {figure(schedule.value('makespan'))}, and the L2 norm is {figure(schedule.value('norm'))}."
     sheet.caption = numbers + beside + left_out

@@ -29,7 +29,12 @@ def _templates() -> Environment:
 
 
 def write_page(
-    value: Trace | Result, path: Target, *, title: str = "schedround", job: int | str | None = None, machine: int | str | None = None
+    value: Trace | Result,
+    path: Target,
+    *,
+    title: str = "schedround",
+    job: int | str | None = None,
+    machine: int | str | None = None,
 ) -> None:
     """Write a trace's walkthrough, or a result's report, which leads with the result and ends with the walkthrough.
 
@@ -47,7 +52,11 @@ def page(value: Trace | Result, drawn: list[Picture], title: str) -> str:
     svgs = [picture.svg for picture in drawn] + ([report["gantt"]] if report else [])
     shown = sorted({int(job) for svg in svgs for job in re.findall(r'<g data-job="(\d+)">', svg)})
     jobs = [(job, instance.jobs[job]) for job in shown]
-    return _templates().get_template("page.html").render(title=title, instance=instance, pictures=drawn, jobs=jobs, report=report)
+    return (
+        _templates()
+        .get_template("page.html")
+        .render(title=title, instance=instance, pictures=drawn, jobs=jobs, report=report)
+    )
 
 
 def _report(result: Result) -> dict[str, Any]:
@@ -64,5 +73,13 @@ def _report(result: Result) -> dict[str, Any]:
 def for_notebook(value: Trace | Result) -> str:
     """What Jupyter shows. It has no script, so it also works in a notebook that is not trusted."""
     if isinstance(value, Result):
-        return _templates().get_template("notebook.html").render(summary=str(value), pictures=[], chart=to_svg(gantt(value.schedule)))
-    return _templates().get_template("notebook.html").render(summary=repr(value), pictures=pictures(value), chart="")
+        return (
+            _templates()
+            .get_template("notebook.html")
+            .render(summary=str(value), pictures=[], chart=to_svg(gantt(value.schedule)))
+        )
+    return (
+        _templates()
+        .get_template("notebook.html")
+        .render(summary=repr(value), pictures=pictures(value), chart="")
+    )

@@ -12,9 +12,23 @@ from schedround_viz.palette import ACCENT, BLUE, GREY, INK, MUTED
 
 _CURVES = {
     "eta": (theory.eta_curve, 1, np.argmin, "The function behind \u03b7", "\u03c1", "negative correlation"),
-    "saving": (theory.saving_curve, 1, np.argmin, "The function behind 0.102", "x = s / \u03b8", "share of \u03b8 saved"),
+    "saving": (
+        theory.saving_curve,
+        1,
+        np.argmin,
+        "The function behind 0.102",
+        "x = s / \u03b8",
+        "share of \u03b8 saved",
+    ),
     "q": (theory.q_curve, 30, None, "The waiting time saved, Q(r)", "r = \u03c4 / s", "Q(r)"),
-    "ratio": (theory.ratio_curve, 11.8, np.argmax, "The final ratio", "o = time / start", "mean over LP completion time"),
+    "ratio": (
+        theory.ratio_curve,
+        11.8,
+        np.argmax,
+        "The final ratio",
+        "o = time / start",
+        "mean over LP completion time",
+    ),
 }
 
 
@@ -43,7 +57,13 @@ def paper_plot(name: str, ax: Axes | None = None) -> Axes:
             ax.plot(at, 0.1 * at, "--", color=MUTED, label="0.1 r, which Q stays above from r = 11.8")
         else:
             best, word = extreme(values), "least" if extreme is np.argmin else "greatest"
-            ax.plot(at[best], values[best], "o", color=ACCENT, label=f"{word}: {values[best]:.6g} at {at[best]:.3f}")
+            ax.plot(
+                at[best],
+                values[best],
+                "o",
+                color=ACCENT,
+                label=f"{word}: {values[best]:.6g} at {at[best]:.3f}",
+            )
         ax.set(title=title, xlabel=across, ylabel=up)
     ax.legend(frameon=False)
     return ax
@@ -55,16 +75,33 @@ def heat_map(audit: theory.Audit, ax: Axes | None = None) -> Axes:
     ax, jobs = _axes(ax), int(audit.estimates["marginals"]["job"].max()) + 1
     rows, ratio = audit.estimates["same group"], np.full((jobs, jobs), np.nan)
     pooled = rows[rows["group"] < 0]
-    ratio[pooled["job"], pooled["other_job"]] = ratio[pooled["other_job"], pooled["job"]] = pooled["estimate"] / pooled["independent"]
+    ratio[pooled["job"], pooled["other_job"]] = ratio[pooled["other_job"], pooled["job"]] = (
+        pooled["estimate"] / pooled["independent"]
+    )
     edges, promised = np.arange(jobs + 1) - 0.5, 1 - snc.ETA
-    mesh = ax.pcolormesh(edges, edges, ratio, cmap="RdBu_r", vmin=promised - 0.5, vmax=promised + 0.5, rasterized=jobs > 60)
-    bar = ax.figure.colorbar(mesh, ax=ax, label=f"meetings / chance (promised: at most {promised:.4f})", extend="both")
+    mesh = ax.pcolormesh(
+        edges, edges, ratio, cmap="RdBu_r", vmin=promised - 0.5, vmax=promised + 0.5, rasterized=jobs > 60
+    )
+    bar = ax.figure.colorbar(
+        mesh, ax=ax, label=f"meetings / chance (promised: at most {promised:.4f})", extend="both"
+    )
     bar.ax.axhline(promised, color=INK)
     wrong = np.concatenate([audit.violations("same group"), audit.violations("same machine")])
     if len(wrong):
         ax.plot(wrong["other_job"], wrong["job"], "x", color=INK, markersize=min(8, 120 / jobs))
-    verdict = f"broken{' (x)' * bool(len(wrong))}: {', '.join(audit.broken)}" if audit.broken else "no promise is seen to fail"
-    ax.set(title=f"{audit.size:,} draws; {verdict}", xlabel="job", ylabel="job", aspect="equal", facecolor=GREY, ylim=(jobs - 0.5, -0.5))
+    verdict = (
+        f"broken{' (x)' * bool(len(wrong))}: {', '.join(audit.broken)}"
+        if audit.broken
+        else "no promise is seen to fail"
+    )
+    ax.set(
+        title=f"{audit.size:,} draws; {verdict}",
+        xlabel="job",
+        ylabel="job",
+        aspect="equal",
+        facecolor=GREY,
+        ylim=(jobs - 0.5, -0.5),
+    )
     for axis in ax.xaxis, ax.yaxis:
         axis.set_major_locator(MaxNLocator(integer=True))
     return ax

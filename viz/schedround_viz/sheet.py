@@ -34,7 +34,10 @@ class Sheet(Canvas):
     def key_jobs(self, jobs: Iterable[int], always: bool = False) -> None:
         """List these jobs in the key if their tags are numbers, or `always` where shapes may be too small for tags."""
         for job in jobs if always or not self._short else ():
-            self._keyed["job", job] = f"#{job + 1} " * (not self._short) + self.instance.jobs[job], job_colour(job)
+            self._keyed["job", job] = (
+                f"#{job + 1} " * (not self._short) + self.instance.jobs[job],
+                job_colour(job),
+            )
 
     def machine_tag(self, machine: int, room: float, size: float = 10) -> str:
         """A machine's name if it fits in `room`, and else its number, which the key explains."""
@@ -48,7 +51,9 @@ class Sheet(Canvas):
         """The tooltip of something that belongs to a job."""
         return hover(f"job {self.instance.jobs[job]}{place}", attributes, job)
 
-    def job_box(self, job: int, box: Box, tip: str, fill: str | None = None, edge: str = WHITE, width: float = 0.8) -> None:
+    def job_box(
+        self, job: int, box: Box, tip: str, fill: str | None = None, edge: str = WHITE, width: float = 0.8
+    ) -> None:
         """A rectangle in the job's colour, with its tag if that fits."""
         fill, tag, size = fill or job_colour(job), self.job_tag(job), 9 if box[3] >= 14 else 7
         self.box(box, fill, edge, width if min(box[2:]) > 3 else 0.2, tip)
@@ -80,18 +85,27 @@ class Sheet(Canvas):
 
     def explain_line(self, meaning: str, colour: str, width: float = 2, dashed: bool = False) -> None:
         """A legend entry for a line."""
-        self.explain(meaning, lambda at: self.line([(at[0] - 11, at[1]), (at[0] + 11, at[1])], colour, width, dashed))
+        self.explain(
+            meaning, lambda at: self.line([(at[0] - 11, at[1]), (at[0] + 11, at[1])], colour, width, dashed)
+        )
 
-    def explain_box(self, meaning: str, fill: str, edge: str = "none", width: float = 0.8, round_: float = 0) -> None:
+    def explain_box(
+        self, meaning: str, fill: str, edge: str = "none", width: float = 0.8, round_: float = 0
+    ) -> None:
         """A legend entry for a rectangle or node."""
-        self.explain(meaning, lambda at: self.box((at[0] - 9, at[1] - 6, 18, 12), fill, edge, width, round_=round_))
+        self.explain(
+            meaning, lambda at: self.box((at[0] - 9, at[1] - 6, 18, 12), fill, edge, width, round_=round_)
+        )
 
     def finish(self, title: str, ax: Axes | None) -> Axes:
         """Add the title, legend, key and caption, and draw."""
         self.text((MARGIN, 28), title, 16, align="left", bold=True)
         self.bottom += 12
         self._flow([(meaning, sample, None) for meaning, sample in self._legend], 10, 30)
-        keyed = [(text, self._chip(colour), key[1] if key[0] == "job" else None) for key, (text, colour) in sorted(self._keyed.items())]
+        keyed = [
+            (text, self._chip(colour), key[1] if key[0] == "job" else None)
+            for key, (text, colour) in sorted(self._keyed.items())
+        ]
         self._flow(keyed[-MOST_KEYED:], 9, 18)
         self.bottom += 6
         for line in _wrapped(self.caption, 10.5, self.width - 2 * MARGIN):
@@ -113,7 +127,14 @@ class Sheet(Canvas):
             sample((left + indent / 2 - 4, self.bottom))
             for row, line in enumerate(lines):
                 self.bottom += (size + 3) * (row > 0)
-                self.text((left + indent, self.bottom), line, size, INK, "left", None if job is None else hover("", {}, job))
+                self.text(
+                    (left + indent, self.bottom),
+                    line,
+                    size,
+                    INK,
+                    "left",
+                    None if job is None else hover("", {}, job),
+                )
             left = left + wide + 18 if len(lines) == 1 else self.width
 
 

@@ -8,7 +8,13 @@ from matplotlib.axes import Axes
 from schedround.model.errors import InputError, expect
 from schedround.model.trace import Trace
 from schedround_viz.anchors import paint_anchors
-from schedround_viz.bipartite import paint_buckets, paint_candidates, paint_groups, paint_marked, paint_matching
+from schedround_viz.bipartite import (
+    paint_buckets,
+    paint_candidates,
+    paint_groups,
+    paint_marked,
+    paint_matching,
+)
 from schedround_viz.buckets import paint_decomposition, paint_stacks
 from schedround_viz.charts import paint_gantt, paint_loads
 from schedround_viz.rectangles import paint_fractional, paint_windows
@@ -150,7 +156,12 @@ _STEPS = {"completion": _COMPLETION, "independent": _INDEPENDENT, "loads": _LOAD
 
 
 def draw(
-    trace: Trace, name: str, ax: Axes | None = None, *, job: int | str | None = None, machine: int | str | None = None
+    trace: Trace,
+    name: str,
+    ax: Axes | None = None,
+    *,
+    job: int | str | None = None,
+    machine: int | str | None = None,
 ) -> Axes:
     """Draw one step: any of `trace.stages`, "schedule", or "windows", "stacks" or "decomposition" where they apply.
 
@@ -164,13 +175,23 @@ def draw(
     return _painted(steps[name], Scope(trace, job, machine)).finish(steps[name].title, ax)
 
 
-def pictures(trace: Trace, *, job: int | str | None = None, machine: int | str | None = None) -> list[Picture]:
+def pictures(
+    trace: Trace, *, job: int | str | None = None, machine: int | str | None = None
+) -> list[Picture]:
     """Every step of a trace, in order. `job` and `machine` are as for `draw`."""
     expect("trace", trace, Trace)
     scope, drawn = Scope(trace, job, machine), []
     for name, step in _STEPS[trace.rounding].items():
         sheet = _painted(step, scope)
-        drawn.append(Picture(name, step.title, step.explanation, sheet.caption, to_svg(sheet.finish(step.title, None), name)))
+        drawn.append(
+            Picture(
+                name,
+                step.title,
+                step.explanation,
+                sheet.caption,
+                to_svg(sheet.finish(step.title, None), name),
+            )
+        )
     return drawn
 
 

@@ -22,7 +22,10 @@ _MARK = "hover:"
 
 def hover(heading: str, attributes: Mapping[str, Any], job: int | None = None) -> str:
     """An artist's gid, which `to_svg` turns into a tooltip and the page's handle on a job."""
-    lines = [f"{key} = {value:.6g}" if isinstance(value, float) else f"{key} = {value}" for key, value in attributes.items()]
+    lines = [
+        f"{key} = {value:.6g}" if isinstance(value, float) else f"{key} = {value}"
+        for key, value in attributes.items()
+    ]
     return _MARK + json.dumps(["\n".join(map(printable, [heading, *lines])) if heading else "", job])
 
 
@@ -46,7 +49,9 @@ def to_svg(ax: Axes, salt: str = "") -> str:
 
 def _group(match: re.Match[str]) -> str:
     text, job = json.loads(unescape(match[1]))
-    return ("<g>" if job is None else f'<g data-job="{job}">') + (text and f"<title>{escape(text, False)}</title>")
+    return ("<g>" if job is None else f'<g data-job="{job}">') + (
+        text and f"<title>{escape(text, False)}</title>"
+    )
 
 
 def _figure(ax: Axes) -> Any:

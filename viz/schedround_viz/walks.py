@@ -52,8 +52,14 @@ def _lay_out(sheet: Sheet, scope: Scope, found: list[list[Any]]) -> dict[Any, Po
     for walk, shape in zip(found, shapes, strict=True):
         wide, high = (max(point[axis] for point in shape) for axis in (0, 1))
         if left + wide > sheet.width - MARGIN - 22:
-            beside = indent + wide <= sheet.width - MARGIN - 22 and top + tall + ROW <= floor  # room beside the rings
-            indent, top, tall = (indent, top + tall + ROW, 0.0) if beside else (MARGIN + 22, max(top + tall, floor) + ROW, 0.0)
+            beside = (
+                indent + wide <= sheet.width - MARGIN - 22 and top + tall + ROW <= floor
+            )  # room beside the rings
+            indent, top, tall = (
+                (indent, top + tall + ROW, 0.0)
+                if beside
+                else (MARGIN + 22, max(top + tall, floor) + ROW, 0.0)
+            )
             left = indent
         at |= {node: (left + x, top + y) for node, (x, y) in zip(walk, shape, strict=False)}
         left += wide + step + 14
@@ -72,9 +78,20 @@ def _nodes(sheet: Sheet, scope: Scope, graph: nx.Graph, at: dict[Any, Point]) ->
             sheet.job_node(data["index"], (x, y), data)
             continue
         machine, centre = scope.machine_of(data["group"]), data.get("centre", False)
-        tag, tip = sheet.machine_tag(machine, 30, 8), hover(f"copy of group {data['name']}", without_name(data))
+        tag, tip = (
+            sheet.machine_tag(machine, 30, 8),
+            hover(f"copy of group {data['name']}", without_name(data)),
+        )
         wide = max(28.0, text_width(tag, 8) + 7)
-        sheet.box((x - wide / 2, y - 13, wide, 26), machine_colour(machine), INK if centre else MUTED, 2.8 if centre else 0.6, tip, 3, 4)
+        sheet.box(
+            (x - wide / 2, y - 13, wide, 26),
+            machine_colour(machine),
+            INK if centre else MUTED,
+            2.8 if centre else 0.6,
+            tip,
+            3,
+            4,
+        )
         sheet.text((x, y - 5), tag, 8, tip=tip)
         sheet.text((x, y + 5), f"w{data['window']}" if "window" in data else "own", 7, tip=tip)
 
@@ -83,7 +100,12 @@ def _edges(sheet: Sheet, graph: nx.Graph, found: list[list[Any]]) -> list[tuple[
     """Each edge as its job, its group copy, its attributes and its tooltip."""
     ends = [pair if at % 2 else pair[::-1] for walk in found for at, pair in enumerate(pairwise(walk))]
     return [
-        (job, copy, data, sheet.job_tip(graph.nodes[job]["index"], data, f" \u2013 {graph.nodes[copy]['name']}"))
+        (
+            job,
+            copy,
+            data,
+            sheet.job_tip(graph.nodes[job]["index"], data, f" \u2013 {graph.nodes[copy]['name']}"),
+        )
         for job, copy in ends
         for data in [graph.edges[job, copy]]
     ]
@@ -93,9 +115,13 @@ def paint_split(sheet: Sheet, scope: Scope) -> None:
     """H^split."""
     graph, found = scope.stages["split"], _shown_walks(scope)
     closed = [walk[0] == walk[-1] for walk in walks(graph)]
-    sheet.caption = f"{count(len(closed) - sum(closed), 'path')} and {count(sum(closed), 'cycle')}.{scope.left_out()}"
+    sheet.caption = (
+        f"{count(len(closed) - sum(closed), 'path')} and {count(sum(closed), 'cycle')}.{scope.left_out()}"
+    )
     if not found:
-        return sheet.say("The jobs shown each lie wholly in one group, and skip this step." if scope.divided else NOTHING)
+        return sheet.say(
+            "The jobs shown each lie wholly in one group, and skip this step." if scope.divided else NOTHING
+        )
     at = _lay_out(sheet, scope, found)
     for job, copy, data, tip in _edges(sheet, graph, found):
         colour = INK if "partner" in data else distinct(4) if data["marked"] else MUTED
@@ -118,7 +144,9 @@ def paint_segments(sheet: Sheet, scope: Scope) -> None:
     sizes = f"{count(len(numbers), 'segment')} with {count(centres, 'centre')}"
     sheet.caption = f"{sizes}, and {count(alone, 'job')} outside them: {count(len(numbers) + alone, 'coin')}.{scope.left_out()}"
     if not found:
-        return sheet.say("The jobs shown each lie wholly in one group, and skip this step." if scope.divided else NOTHING)
+        return sheet.say(
+            "The jobs shown each lie wholly in one group, and skip this step." if scope.divided else NOTHING
+        )
     at, colours = _lay_out(sheet, scope, found), {-1: RULE}
     for job, copy, data, tip in _edges(sheet, graph, found):
         colour = colours.setdefault(data["segment"], distinct(len(colours) - 1))
@@ -129,7 +157,9 @@ def paint_segments(sheet: Sheet, scope: Scope) -> None:
     sheet.explain_line("a segment, each in its own colour", distinct(0), 6)
     sheet.explain_line("outside every segment", RULE, 1.5)
     sheet.explain_box("centre: never gets both of its jobs", WHITE, INK, 2.8, 2)
-    sheet.explain("where the coin sent the job", lambda at: _arrow(sheet, (at[0] - 9, at[1]), (at[0] + 9, at[1]), None))
+    sheet.explain(
+        "where the coin sent the job", lambda at: _arrow(sheet, (at[0] - 9, at[1]), (at[0] + 9, at[1]), None)
+    )
     return None
 
 

@@ -38,7 +38,9 @@ def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
             yield number, cells
             number = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"row {number} cannot be split into cells ({error}); is a quote left open?") from None
+        raise InputError(
+            f"row {number} cannot be split into cells ({error}); is a quote left open?"
+        ) from None
 
 
 def _swallows_rows(cells: list[str], separator: str) -> bool:
@@ -51,7 +53,9 @@ def _separator(text: str) -> str:
 
     def widths(separator: str) -> list[int]:
         try:
-            return [len(row) for row in csv.reader(io.StringIO(head), delimiter=separator, skipinitialspace=True)]
+            return [
+                len(row) for row in csv.reader(io.StringIO(head), delimiter=separator, skipinitialspace=True)
+            ]
         except csv.Error:
             return [line.count(separator) + 1 for line in head.split("\n")]
 

@@ -37,7 +37,9 @@ def to_dot(graph: nx.Graph) -> bytes:
 
 
 def _plain(attributes: Mapping[str, Any]) -> dict[str, Any]:
-    items = {key: value.item() if isinstance(value, np.generic) else value for key, value in attributes.items()}
+    items = {
+        key: value.item() if isinstance(value, np.generic) else value for key, value in attributes.items()
+    }
     return {
         key: value if isinstance(value, int | float) else printable(str(value))
         for key, value in items.items()
@@ -51,4 +53,8 @@ def _quoted(value: object) -> str:
 
 def _attributes(attributes: Mapping[str, Any]) -> str:
     pairs = _plain(attributes).items()
-    return "[" + ", ".join(f"{key if key.isidentifier() else _quoted(key)}={_quoted(value)}" for key, value in pairs) + "]"
+    return (
+        "["
+        + ", ".join(f"{key if key.isidentifier() else _quoted(key)}={_quoted(value)}" for key, value in pairs)
+        + "]"
+    )

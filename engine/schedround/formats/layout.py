@@ -94,14 +94,24 @@ def _title_rows(grid: Grid) -> int:
     lone = 0
     while lone + 1 < len(lines) and filled[lone] == 1 and not _numeric(first[lone]):
         lone += 1
-    if lone and not _wordy(lines[lone]) and (not lines[lone - 1][0] or _keyed(lines[lone - 1])) and filled[lone] <= 2:
+    if (
+        lone
+        and not _wordy(lines[lone])
+        and (not lines[lone - 1][0] or _keyed(lines[lone - 1]))
+        and filled[lone] <= 2
+    ):
         lone -= 1  # the header of a single column of times
     elif len(grid.columns) == 1:
         return 0
     headers = [row for row, line in enumerate(lines) if _wordy(line) or _keyed(line)]
     header = max(headers, key=lambda row: (filled[row], _keyed(lines[row])), default=0)
-    above = all(not _numeric(first[row]) and (filled[row] < filled[header] or _wordy(lines[row])) for row in range(header))
-    sure = _keyed(lines[header]) or not any(_keyed(line) and sum(map(bool, line)) > 1 for line in lines[:header])
+    above = all(
+        not _numeric(first[row]) and (filled[row] < filled[header] or _wordy(lines[row]))
+        for row in range(header)
+    )
+    sure = _keyed(lines[header]) or not any(
+        _keyed(line) and sum(map(bool, line)) > 1 for line in lines[:header]
+    )
     return max(lone, header) if above and sure and filled[header] + 1 >= max(filled) else lone
 
 
@@ -130,10 +140,18 @@ def _has_header(grid: Grid, options: Options) -> bool:
     if not top[0]:
         return holds_names(grid, 0, 1) or counts_from(0, top[1:]) or counts_from(1, top[1:])
     if len(top) > 1 and len(grid.rows) > 1 and counts_from(0, top):
-        options.guesses.append(f"took 0, 1, ... for a header; if they are times, give {option('form', 'matrix')}")
+        options.guesses.append(
+            f"took 0, 1, ... for a header; if they are times, give {option('form', 'matrix')}"
+        )
         return True
     below = grid.cells[min(1, len(grid.rows) - 1), 0]
-    if is_value(top[0]) or len(top) == 2 or len(top[0]) == 1 or stem(top[0]) == stem(below) or options.jobs_in:
+    if (
+        is_value(top[0])
+        or len(top) == 2
+        or len(top[0]) == 1
+        or stem(top[0]) == stem(below)
+        or options.jobs_in
+    ):
         return False
     raise InputError(
         f"{grid.row_name(0)} ({top[0][:60]!r}) could be a header or a job; give --form wide if it is a header, "

@@ -12,7 +12,9 @@ from schedround.formats.options import Options, option
 from schedround.model.arrays import Floats
 from schedround.model.errors import InputError
 
-BANS = frozenset(["", "-", "--", "\u2013", "\u2014", "x", "n/a", "na", "n.a.", "inf", "+inf", "infinity", "\u221e"])
+BANS = frozenset(
+    ["", "-", "--", "\u2013", "\u2014", "x", "n/a", "na", "n.a.", "inf", "+inf", "infinity", "\u221e"]
+)
 
 _GAPS = " \u00a0\u202f\u2009'\u2019"
 _NUMBER = {
@@ -50,7 +52,9 @@ def decimal_mark(grid: Grid, options: Options) -> str:
     unsure = None
     for top in range(0, len(grid.cells), step := _block(grid)):
         block = grid.cells[top : top + step]
-        for row, column in np.argwhere((np.strings.find(block, ".") >= 0) | (np.strings.find(block, ",") >= 0)).tolist():
+        for row, column in np.argwhere(
+            (np.strings.find(block, ".") >= 0) | (np.strings.find(block, ",") >= 0)
+        ).tolist():
             point, comma = (_reading(block[row, column], mark) for mark in ".,")
             if bool(point) != bool(comma):
                 return "." if point else ","
@@ -61,8 +65,12 @@ def decimal_mark(grid: Grid, options: Options) -> str:
     cell = grid.cells[unsure]
     if grid.separator in (",", " ") and "," not in cell:
         return "."
-    if grid.separator == "," or not (grid.separator == ";" or "," in cell or np.strings.isdecimal(grid.cells).any()):
-        options.guesses.append(f"read {cell} as {cell.replace(',', '')}; if not, give {option('decimal', ',')}")
+    if grid.separator == "," or not (
+        grid.separator == ";" or "," in cell or np.strings.isdecimal(grid.cells).any()
+    ):
+        options.guesses.append(
+            f"read {cell} as {cell.replace(',', '')}; if not, give {option('decimal', ',')}"
+        )
         return "."
     raise InputError(
         f"{grid.place(*unsure)}: {cell!r} is ambiguous, as its mark may part decimals or thousands; "
@@ -70,7 +78,9 @@ def decimal_mark(grid: Grid, options: Options) -> str:
     )
 
 
-def read_numbers(grid: Grid, point: str, options: Options, describe: Callable[[int, int], str], times: bool) -> Floats:
+def read_numbers(
+    grid: Grid, point: str, options: Options, describe: Callable[[int, int], str], times: bool
+) -> Floats:
     """A block of weights, or of `times`, where a ban is inf and a duration is in seconds."""
     values = np.empty(grid.cells.shape)
     kinds: dict[str, tuple[int, int]] = {}
@@ -127,14 +137,18 @@ def _reading(cell: str, point: str) -> tuple[float, str] | None:
     if _NUMBER[point].fullmatch(cell):
         return float(cell.translate(_PLAIN[point])), "number"
     if clock := _CLOCK.fullmatch(cell):
-        days, first, second, third, decimals = (float(part or 0) for part in (*clock.groups()[:4], f"0.{clock[5] or 0}"))
+        days, first, second, third, decimals = (
+            float(part or 0) for part in (*clock.groups()[:4], f"0.{clock[5] or 0}")
+        )
         if clock[4] is not None:
             return 86400 * days + 3600 * first + 60 * second + third + decimals, "duration"
         return None if clock[1] else (60 * first + second + decimals, "duration" if clock[5] else "pair")
     parts = _WITH_UNIT.findall(cell.lower())
     readable = all(unit in _SECONDS and _NUMBER[point].fullmatch(amount) for amount, unit in parts)
     if parts and readable and not _WITH_UNIT.sub("", cell.lower()):
-        return sum(float(amount.translate(_PLAIN[point])) * _SECONDS[unit] for amount, unit in parts), "duration"
+        return sum(
+            float(amount.translate(_PLAIN[point])) * _SECONDS[unit] for amount, unit in parts
+        ), "duration"
     return None
 
 
@@ -146,6 +160,8 @@ def _check_units(grid: Grid, kinds: dict[str, tuple[int, int]], options: Options
         options.notes.append(f"times such as {cell} are counted in their second unit, minutes or seconds")
     elif kinds.keys() >= {"number", "duration"}:
         cell, place = grid.cells[kinds["number"]], grid.place(*kinds["number"])
-        options.guesses.append(f"plain numbers among durations are read as seconds, such as {cell} at {place}")
+        options.guesses.append(
+            f"plain numbers among durations are read as seconds, such as {cell} at {place}"
+        )
     elif "duration" in kinds:
         options.notes.append("durations are in seconds")

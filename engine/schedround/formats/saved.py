@@ -50,7 +50,9 @@ def opened(data: Any, *kinds: str) -> Iterator[None]:
     if not isinstance(data, Mapping) or "format" not in data:
         raise InputError(f"this is not a saved {kinds[0]}: it has no format version")
     if data["format"] != FORMAT:
-        raise InputError(f"this file has format {data['format']!r}, and this release reads {FORMAT}; upgrade schedround")
+        raise InputError(
+            f"this file has format {data['format']!r}, and this release reads {FORMAT}; upgrade schedround"
+        )
     if data.get("kind", kinds[0]) not in kinds:
         raise InputError(f"this is a saved {data['kind']}, not a saved {kinds[0]}")
     try:

@@ -35,7 +35,9 @@ def read_value(value: Any, options: Options) -> Parts:
     if value and all(isinstance(row, Mapping) for row in value):
         keys = list(dict.fromkeys(chain.from_iterable(value)))
         check_size(len(value), len(keys))
-        return read_table(of_values([keys, *([row.get(key) for key in keys] for row in value)], True), options)
+        return read_table(
+            of_values([keys, *([row.get(key) for key in keys] for row in value)], True), options
+        )
     rows = [row if _is_list(row) else [row] for row in value]
     _check_lengths(dict(enumerate(rows, 1)), "row")
     if any(isinstance(cell, str | bool) for row in rows for cell in row):
@@ -52,7 +54,9 @@ def _check_lengths(lists: Mapping[Any, Any], kind: str) -> None:
     first = next(iter(lists), None)
     for key, items in lists.items():
         if len(items) != len(lists[first]):
-            raise InputError(f"{kind} {key!r} has {len(items)} entries, but {kind} {first!r} has {len(lists[first])}")
+            raise InputError(
+                f"{kind} {key!r} has {len(items)} entries, but {kind} {first!r} has {len(lists[first])}"
+            )
 
 
 def _named_rows(header: list[Any], rows: Any, options: Options) -> Parts:
@@ -67,7 +71,9 @@ def _from_mapping(value: Mapping[Any, Any], options: Options) -> Parts:
     if all(isinstance(item, Mapping) for item in items):
         machines = list(dict.fromkeys(chain.from_iterable(items)))
         check_size(len(items), len(machines))
-        return _named_rows(["job", *machines], ([job, *map(row.get, machines)] for job, row in value.items()), options)
+        return _named_rows(
+            ["job", *machines], ([job, *map(row.get, machines)] for job, row in value.items()), options
+        )
     if not all(map(_is_list, items)):
         return _named_rows(["job", "time"], value.items(), replace(options, keep=list(map(str, value))))
     if "times" in value and value.keys() <= {"times", "weights", "jobs", "machines"}:

@@ -1,7 +1,8 @@
 """The kernel that moves, swaps and ejects jobs where a machine's cost depends on its load alone.
 
-A `shape` is (scale, k, target, penalty, base): a machine costs its rate times (load / scale) ** k, plus
-penalty * rate + base for each scale of load above the target. That gives makespan's plateaus a slope.
+A machine costs (load / scale) ** k. For makespan, k is 1 and the cost is its rate for each scale of load,
+plus its penalty for each above the target. Penalties grow while a machine stays above the target and
+fade once it is below, which gives plateaus a slope and fills in local minima.
 """
 
 import math
@@ -12,15 +13,29 @@ from schedround.model.arrays import Floats, Ints
 from schedround.relax.compiled import helper, kernel
 
 Shape = tuple[float, float, float, float, float]
+"""The scale, k, the target, and how fast penalties grow and fade."""
+
+RATE, PENALTY, LEAST_PENALTY = range(3)
 
 
 @helper
-def _cost(shape: Shape, rate: float, load: float) -> float:
-    scale, k, target, penalty, base = shape
+def _cost(shape: Shape, rates: Floats, machine: int, load: float) -> float:
+    scale, k, target, _, _ = shape
     if k == 1:
-        return (rate * load + (penalty * rate + base) * max(load - target, 0.0)) * (1 / scale)
+        return (rates[machine, RATE] * load + rates[machine, PENALTY] * max(load - target, 0.0)) * (1 / scale)
     load *= 1 / scale
     return load * load if k == 2 else min(max(load, 0.0) ** k, 1e200)
+
+
+@helper
+def _adapt(shape: Shape, rates: Floats, loads: Floats) -> None:
+    _, _, target, growth, fading = shape
+    for machine in range(len(loads)):
+        penalty, least = rates[machine, PENALTY], rates[machine, LEAST_PENALTY]
+        over = loads[machine] > target
+        rates[machine, PENALTY] = (
+            min(penalty * (1 + growth), 1e3 * least) if over else penalty - fading * (penalty - least)
+        )
 
 
 @helper
@@ -64,38 +79,40 @@ def walk_loads(
     state, tried, made = np.uint64(seed), 0, 0
     for step in range(first, first + steps):
         job, to = pairs[step % len(pairs), 0], pairs[step % len(pairs), 1]
+        if step % len(pairs) == 0:
+            _adapt(shape, rates, loads)
         origin = source = where[job]
         if source == to:
             continue
         state = _next(state)
-        allowance = -1e-13 * _cost(shape, rates[source], loads[source])
+        allowance = -1e-13 * _cost(shape, rates, source, loads[source])
         if temperature > 0:
             allowance -= temperature * math.log((_below(state, 2**24) + 0.5) / 2**24)
         change, length = 0.0, 0
         while True:
             for machine, time in (source, -times[job, source]), (to, times[job, to]):
-                change -= _cost(shape, rates[machine], loads[machine])
+                change -= _cost(shape, rates, machine, loads[machine])
                 record[1 + 2 * length + (machine == to)] = loads[machine]
                 loads[machine] += time
-                change += _cost(shape, rates[machine], loads[machine])
+                change += _cost(shape, rates, machine, loads[machine])
             chain[length, 0], chain[length, 1], chain[length, 2] = job, source, to
             length, tried = length + 1, tried + 2
             if change < allowance or length == len(chain) or size[to] == 0:
                 break
             source, least, state = to, np.inf, _next(state)
-            at, now = _below(state, size[source]), _cost(shape, rates[source], loads[source])
+            at, now = _below(state, size[source]), _cost(shape, rates, source, loads[source])
             for _ in range(min(partners, size[source])):
                 at = at + 1 if at + 1 < size[source] else 0
                 other, fresh = queue[source, at], True
                 for link in range(length):
                     fresh &= chain[link, 0] != other
-                relief = _cost(shape, rates[source], loads[source] - times[other, source]) - now
+                relief = _cost(shape, rates, source, loads[source] - times[other, source]) - now
                 state, tried = _next(state), tried + 2
                 pick = pairs[starts[other] + _below(state, starts[other + 1] - starts[other]), 1]
                 for machine in origin, pick:
                     if fresh and machine != source and times[other, machine] < np.inf:
-                        rise = _cost(shape, rates[machine], loads[machine] + times[other, machine])
-                        rise += relief - _cost(shape, rates[machine], loads[machine])
+                        rise = _cost(shape, rates, machine, loads[machine] + times[other, machine])
+                        rise += relief - _cost(shape, rates, machine, loads[machine])
                         if rise < least:
                             least, job, to = rise, other, machine
             if least == np.inf:

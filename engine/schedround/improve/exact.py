@@ -61,5 +61,7 @@ class Exact:
         if self._makespan:
             self._stride = min(self._stride, gap / 2)
             if gap > 1e-5 * bound:
-                return min(cutoff, max(bound, self.problem.cutoff(self.problem.round_up(bound + self._stride))))
+                return min(
+                    cutoff, max(bound, self.problem.cutoff(self.problem.round_up(bound + self._stride)))
+                )
         return cutoff if gap < 2 * self._stride or self._makespan else min(cutoff, bound + self._stride)

@@ -1,6 +1,7 @@
 """Local search: descent and simulated annealing over one assignment."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -56,7 +57,9 @@ class Walker(ABC):
         """The assignment to hand in."""
         return self.where
 
-    def _slice(self, budget: Budget, seconds: float, most: int, partners: int, heat: float) -> tuple[int, int]:
+    def _slice(
+        self, budget: Budget, seconds: float, most: int, partners: int, heat: float
+    ) -> tuple[int, int]:
         steps = min(most, 1 + int(seconds / self._pace))
         seconds, made = self._walk(self._cursor, steps, partners, heat, int(self._rng.integers(2**62)))
         self._cursor = (self._cursor + steps) % len(self.pairs)
@@ -90,21 +93,36 @@ class CompletionWalker(Walker):
 
     def _walk(self, first: int, steps: int, partners: int, heat: float, seed: int) -> tuple[float, int]:
         problem, state = self.problem, (self.where, self.place, self.queue, self.size, self.sums)
-        tried, made = walk_orders(problem.times, problem.weights, *state, self.pairs, first, steps, partners, heat, seed)
+        tried, made = walk_orders(
+            problem.times, problem.weights, *state, self.pairs, first, steps, partners, heat, seed
+        )
         crowd = problem.n / problem.m
         return tried * (1.6e-8 + 5e-9 * float(np.log2(1 + crowd))) + made * (8e-8 + 6e-9 * crowd), made
 
 
+@dataclass(frozen=True)
+class Strain:
+    """How a makespan search presses loads towards the lower bound `floor`: see `walk_loads`."""
+
+    floor: float
+    penalty: float = 2.0
+    growth: float = 0.0
+    fading: float = 0.0
+
+
 class LoadWalker(Walker):
-    """Costs are those of `walk_loads`. For makespan, `strain` is the lower bound, the penalty and the base."""
+    """Costs are those of `walk_loads`."""
 
     partners = 6
 
-    def __init__(self, problem: Problem, assignment: Ints, candidates: Bools, seed: int, rates: Floats, strain: tuple[float, float, float]) -> None:
+    def __init__(
+        self, problem: Problem, assignment: Ints, candidates: Bools, seed: int, rates: Floats, strain: Strain
+    ) -> None:
         super().__init__(problem, assignment, candidates, seed)
         self._line_up(np.arange(problem.n))
-        self.rates, self.loads, self.scale = rates, problem.loads(assignment), problem.value(assignment)
-        self.floor, self.penalty, self.base = strain
+        self.strain, self.loads, self.scale = strain, problem.loads(assignment), problem.value(assignment)
+        penalties = strain.penalty * (rates + rates.mean()) / 2
+        self.rates = np.column_stack([rates, penalties, penalties])
         self.makespan = problem.objective.name == "makespan"
         self._starts = np.searchsorted(self.pairs[:, 0], np.arange(problem.n + 1))
         self._chain, self._best = np.zeros((LONGEST_CHAIN, 3), dtype=np.int64), assignment.copy()
@@ -115,10 +133,12 @@ class LoadWalker(Walker):
         return self._best if self.makespan else self.where
 
     def _walk(self, first: int, steps: int, partners: int, heat: float, seed: int) -> tuple[float, int]:
-        problem, k = self.problem, self.problem.objective.k
-        target = problem.round_up(self.floor + AIM * max(0.0, problem.cutoff(self._record[0]) - self.floor))
-        shape = self.scale, k, float(target), self.penalty, self.base
+        problem, k, floor = self.problem, self.problem.objective.k, self.strain.floor
+        target = problem.round_up(floor + AIM * max(0.0, problem.cutoff(self._record[0]) - floor))
+        shape = self.scale, k, float(target), self.strain.growth, self.strain.fading
         state = self.where, self.place, self.queue, self.size, self.loads
         lists = self.pairs, self._starts, self._chain, self._record, self._best
-        tried, made = walk_loads(problem.times, self.rates, shape, *state, *lists, first, steps, partners, heat, seed)
+        tried, made = walk_loads(
+            problem.times, self.rates, shape, *state, *lists, first, steps, partners, heat, seed
+        )
         return tried * (6e-9 if k in (1, 2) else 3e-8) + 3e-8 * made, made

@@ -4,53 +4,70 @@ from collections.abc import Callable
 
 import numpy as np
 
-from schedround.improve.local import CompletionWalker, LoadWalker, Walker
+from schedround.improve.local import CompletionWalker, LoadWalker, Strain, Walker
 from schedround.model.arrays import Floats, Ints
 from schedround.relax.budget import Budget
 from schedround.relax.groundwork import Groundwork
 
 MOST_PAIRS = 1_500_000
 
+REACH = {"completion": (0.06, 0.35), "norm": (0.15, 1.5), "makespan": (0.8, 8.0)}
+RANGES = (0.3, 3.0), (0.5, 2.0), (0.05, 0.25), (0.04, 0.8)
+"""No one setting suits all instances, so each run draws its reach, heat, penalty, growth and fading."""
+
 
 class Neighbourhood:
-    """Makes the local searches of one solve."""
+    """Makes the local searches of one solve. They try the pairs whose excess is within a reach."""
 
     def __init__(self, groundwork: Groundwork, budget: Budget) -> None:
-        self.standing, self.problem, self._rates = groundwork.standing, groundwork.problem, groundwork.search_rates
+        self.standing, self.problem, self._rates = (
+            groundwork.standing,
+            groundwork.problem,
+            groundwork.search_rates,
+        )
+        self._name = self.problem.objective.name
         self._excess: Floats = groundwork.convex.excess(self.standing.value)
         self._excess += 1e-9 * np.random.default_rng(0).random(self._excess.shape)
-        sample, share = self._excess[:: max(1, self.problem.n // 2000)], min(1.0, MOST_PAIRS / self._excess.size)
+        sample, share = (
+            self._excess[:: max(1, self.problem.n // 2000)],
+            min(1.0, MOST_PAIRS / self._excess.size),
+        )
         self._widest = min(1e30, float(np.quantile(sample, share, method="lower")))
+        self._level = float((self.problem.times * self._rates).min(axis=1).sum() / self._rates.sum())
         budget.spend(1e-3 + 5e-8 * self._excess.size)
 
     def descend(self, assignment: Ints, budget: Budget) -> Ints:
         """Take improving moves and swaps until there is none."""
         budget.spend(2e-4 + 1e-5 * self.problem.m + 1e-8 * self._excess.size)
-        return self._walker(assignment, 1.0, 0, (float(self.standing.bound), 2.0, 0.0)).descend(budget) if budget.left else assignment
+        if not budget.left:
+            return assignment
+        reach = 4 * self._spare() if self._name == "makespan" else 1.0
+        return self._walker(assignment, reach, 0, Strain(self.standing.bound)).descend(budget)
 
     def annealing(self, rng: np.random.Generator) -> Callable[[Budget], Ints]:
         """One run from the best schedule so far, with settings drawn at random, for any thread to make."""
-        reach, heat, penalty = np.exp(rng.uniform(np.log([0.15, 0.3, 0.7]), np.log([1.5, 3.0, 4.0]))).tolist()
-        start, seed, (hot, cold) = self.standing.assignment, int(rng.integers(2**62)), self._temperatures(heat)
-        reach = 0.25 * reach**0.7 if self.problem.completion else reach
-        even = rng.random()  # how far the penalty is the same on all machines, and not in step with their prices
-        strain = float(self.standing.bound), penalty * (1 - even), penalty * even * float(self._rates.mean())
-        return lambda budget: self._walker(start, reach, seed, strain).anneal(budget, hot, cold)
-
-    def _temperatures(self, heat: float) -> tuple[float, float]:
-        problem, value, bound = self.problem, self.standing.value, self.standing.bound
+        problem, standing, start = self.problem, self.standing, self.standing.assignment
+        reach, heat, penalty, growth, fading = np.exp(
+            rng.uniform(*np.log([REACH[self._name], *RANGES]).T)
+        ).tolist()
+        seed, strain = int(rng.integers(2**62)), Strain(standing.bound, penalty, growth, growth * fading)
         if problem.completion:
             hot = 0.045 * heat**0.5 * float((problem.weights * problem.shortest).mean())
-            return hot, hot / 14
-        if problem.objective.name == "norm":
-            hot = heat * (1 - (bound / value) ** problem.objective.k) / problem.m
-            return hot, hot / 20
-        # Whole loads move in steps of 1, and a walk much colder than that stands still.
-        hot, step, unit = 0.25 * heat * (value - bound), float(problem.whole), float(self._rates.mean()) / value
-        return (hot + 1.2 * step) * unit, (hot / 15 + 0.3 * step) * unit
+        elif self._name == "norm":
+            hot = heat * (1 - (standing.bound / standing.value) ** problem.objective.k) / problem.m
+        else:
+            reach, hot = (
+                reach * self._spare(),
+                0.2 * heat * self._spare() * float(self._rates.mean()) / standing.value,
+            )
+        return lambda budget: self._walker(start, reach, seed, strain).anneal(budget, hot, hot / 14)
 
-    def _walker(self, assignment: Ints, reach: float, seed: int, strain: tuple[float, float, float]) -> Walker:
-        candidates = self._excess <= min(reach, self._widest)
+    def _spare(self) -> float:
+        """For makespan: the time that each machine would have left if every job took its best-priced pair."""
+        return max(0.0, self.standing.value - self._level)
+
+    def _walker(self, assignment: Ints, reach: float, seed: int, strain: Strain) -> Walker:
+        candidates = self._excess <= min(reach + 1e-9, self._widest)
         if self.problem.completion:
             return CompletionWalker(self.problem, assignment, candidates, seed)
         return LoadWalker(self.problem, assignment, candidates, seed, self._rates, strain)

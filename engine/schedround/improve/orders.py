@@ -26,7 +26,15 @@ def _find(sums: Floats, machine: int, size: int, ratio: float) -> int:
 
 @helper
 def _shift(
-    times: Floats, weights: Floats, where: Ints, place: Ints, queue: Ints, size: Ints, sums: Floats, job: int, to: int
+    times: Floats,
+    weights: Floats,
+    where: Ints,
+    place: Ints,
+    queue: Ints,
+    size: Ints,
+    sums: Floats,
+    job: int,
+    to: int,
 ) -> None:
     """Take a job off its machine and put it on machine `to`, in Smith order."""
     source = where[job]
@@ -34,7 +42,10 @@ def _shift(
     for at in range(place[job] + 1):
         sums[source, at, AFTER] -= weight
     for at in range(place[job], size[source]):
-        sums[source, at, RATIO], sums[source, at, AFTER] = sums[source, at + 1, RATIO], sums[source, at + 1, AFTER]
+        sums[source, at, RATIO], sums[source, at, AFTER] = (
+            sums[source, at + 1, RATIO],
+            sums[source, at + 1, AFTER],
+        )
         sums[source, at, BEFORE] = sums[source, at + 1, BEFORE] - time
         if at + 1 < size[source]:
             queue[source, at] = queue[source, at + 1]

@@ -55,4 +55,7 @@ class Tree:
         score = (np.minimum(share, 1 - share) + 1e-3 * share + 1e-6) * self.pricer.steps
         score = np.where(domain.allowed & ~domain.forced, score, -np.inf)
         machine, job = (int(at) for at in np.unravel_index(score.argmax(), score.shape))
-        self._open += [node.without(machine, job), node.given(machine, np.arange(self.problem.n) == job, self.problem.twin)]
+        self._open += [
+            node.without(machine, job),
+            node.given(machine, np.arange(self.problem.n) == job, self.problem.twin),
+        ]

@@ -23,7 +23,9 @@ def make_folder(path: Target) -> Path:
     try:
         Path(path).mkdir(parents=True, exist_ok=True)
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot make the folder {os.fspath(path)}: {getattr(error, 'strerror', error)}") from None
+        raise InputError(
+            f"cannot make the folder {os.fspath(path)}: {getattr(error, 'strerror', error)}"
+        ) from None
     check_writable(Path(path) / "index.html")
     return Path(path)
 
@@ -53,4 +55,6 @@ def _beside(path: Target) -> Iterator[tuple[Path, Path]]:
             draft.unlink(missing_ok=True)
     except (OSError, ValueError) as error:
         reason = "its folder does not exist" if isinstance(error, FileNotFoundError) else None
-        raise InputError(f"cannot write {os.fspath(path)}: {reason or getattr(error, 'strerror', None) or error}") from None
+        raise InputError(
+            f"cannot write {os.fspath(path)}: {reason or getattr(error, 'strerror', None) or error}"
+        ) from None

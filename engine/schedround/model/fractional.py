@@ -95,7 +95,9 @@ class Fractional(ReadOnly):
         return scale * float((self.height * cost).sum()) ** (1 / goal.k)
 
     def __repr__(self) -> str:
-        return f"<Fractional: {count(len(self.job), 'rectangle')} for {count(len(self.instance.jobs), 'job')}>"
+        return (
+            f"<Fractional: {count(len(self.job), 'rectangle')} for {count(len(self.instance.jobs), 'job')}>"
+        )
 
 
 def _whole_jobs(instance: Instance, job: Ints, height: Floats) -> Floats:

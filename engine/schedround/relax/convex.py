@@ -72,7 +72,7 @@ class Convex(ABC):
     def excess(self, value: float) -> Floats:
         """By job and machine, how far the marginal cost lies above the job's price, in steps of that job.
 
-        It may be inf for a pair that no schedule of this `value` can use.
+        For makespan it is in units of time. It may be inf for a pair that no schedule of this `value` can use.
         """
 
 
@@ -113,7 +113,9 @@ class ConvexCompletion(Convex):
         levels = self._levels()
         prices, spent = rectangle_prices(self.times, self.problem.weights, self.knots, levels)
         bound = safe_total(prices, -self.count * spent)
-        standing.certify(bound, self.problem.certificate(prices, knots=self.knots, levels=levels[self.kind_of]))
+        standing.certify(
+            bound, self.problem.certificate(prices, knots=self.knots, levels=levels[self.kind_of])
+        )
         if not (self.problem.whole_weights and self._tangents(np.floor(levels) + 0.5, standing) > bound):
             self.prices = prices
 
@@ -200,5 +202,7 @@ class ConvexLoads(Convex):
     def excess(self, value: float) -> Floats:
         times = self.problem.times
         excess = np.where(times <= value * (1 + 1e-9), times * self.machine_prices, np.inf)
-        excess /= excess.min(axis=1, keepdims=True)
-        return excess - 1
+        work = excess.min(axis=1, keepdims=True)
+        excess -= work
+        excess /= self.machine_prices.mean() if self.problem.objective.name == "makespan" else work
+        return excess

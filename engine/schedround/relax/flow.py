@@ -14,7 +14,11 @@ MOST_RECTANGLES = 400_000
 
 def is_quick(problem: Problem) -> bool:
     """Whether the whole LP takes no more than a few seconds."""
-    return problem.times.size <= 2000 if problem.objective.name == "makespan" else _rectangle_count(problem) <= 30_000
+    return (
+        problem.times.size <= 2000
+        if problem.objective.name == "makespan"
+        else _rectangle_count(problem) <= 30_000
+    )
 
 
 def _rectangle_count(problem: Problem) -> float:

@@ -59,7 +59,14 @@ def _hulls(items: Floats, size: int, backward: bool, points: Floats, source: Int
 
 @helper
 def _gather(
-    order: Ints, times: Floats, weights: Floats, prices: Floats, allowed: Bools, forced: Bools, items: Floats, jobs: Ints
+    order: Ints,
+    times: Floats,
+    weights: Floats,
+    prices: Floats,
+    allowed: Bools,
+    forced: Bools,
+    items: Floats,
+    jobs: Ints,
 ) -> int:
     """List a machine's allowed jobs in Smith order."""
     size = 0

@@ -43,7 +43,9 @@ def of_columns(problem: Problem, members: Bools, machine: Ints, weight: Floats) 
     return to_fractional(problem, job[new], machine[lane[new]], height, start[new])
 
 
-def spread_over_twins(problem: Problem, owner: Ints, amount: Floats, room: Floats) -> tuple[Ints, Ints, Floats]:
+def spread_over_twins(
+    problem: Problem, owner: Ints, amount: Floats, room: Floats
+) -> tuple[Ints, Ints, Floats]:
     """Pour amounts that belong to a kind of machine into its machines in turn, `room` in each.
 
     Returns the position of the amount, the machine and the size of each piece.

@@ -190,7 +190,9 @@ class LoadPricer(Pricer):
         alone = self._cost(times, self.rates[:, None]) - prices
         room = self._reach - (times * domain.forced).sum(axis=1, keepdims=True)
         free = domain.allowed & ~domain.forced
-        with_job = np.where(free & (times <= room), np.maximum(np.maximum(below + excess, alone), 0.0), np.inf)
+        with_job = np.where(
+            free & (times <= room), np.maximum(np.maximum(below + excess, alone), 0.0), np.inf
+        )
         with_job[domain.allowed & domain.forced] = 0.0
         without_job = np.where(free & (alone < 0), np.maximum(below - excess, 0.0), 0.0)
         return with_job, without_job, seconds + 3e-8 * times.size

@@ -69,7 +69,9 @@ class Problem:
         if not self.completion:
             return self.objective.of_loads(self.loads(assignment))
         length = self.lengths(assignment)
-        return float((self.weights * (back_to_back(assignment, length, length / self.weights) + length)).sum())
+        return float(
+            (self.weights * (back_to_back(assignment, length, length / self.weights) + length)).sum()
+        )
 
     def _power(self, value: float) -> float | None:
         """The power of the objective that is a whole number, if one is, and is small enough to trust."""

@@ -43,7 +43,9 @@ def solver_name(solver: object) -> str:
 
     installed = cp.installed_solvers()
     if not isinstance(solver, str) or solver.upper() not in installed:
-        raise InputError(f"solver must be one that CVXPY has installed ({', '.join(installed)}), not {solver!r}")
+        raise InputError(
+            f"solver must be one that CVXPY has installed ({', '.join(installed)}), not {solver!r}"
+        )
     return solver.upper()
 
 
@@ -58,7 +60,9 @@ def minimise(program: Program, solver: str, seconds: float | None = None) -> tup
     else:
         constraints = [-covered <= -1, held <= program.limits]
     problem = cp.Problem(cp.Minimize(program.cost @ x), constraints)
-    options: dict[str, Any] = {"time_limit": max(seconds, 0.05)} if seconds is not None and solver == "HIGHS" else {}
+    options: dict[str, Any] = (
+        {"time_limit": max(seconds, 0.05)} if seconds is not None and solver == "HIGHS" else {}
+    )
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

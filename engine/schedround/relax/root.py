@@ -53,7 +53,9 @@ class Root:
         """The pool's columns, less those that no schedule of at most this total cost can use."""
         bundle, pool = self.bundle, self.bundle.pool
         own = slice(pool.size)
-        reduced = pool.cost[own] - pool.members(len(self.prices)) @ bundle.prices - bundle.floors[pool.owner[own]]
+        reduced = (
+            pool.cost[own] - pool.members(len(self.prices)) @ bundle.prices - bundle.floors[pool.owner[own]]
+        )
         return pool.select(np.flatnonzero((reduced <= cost - bundle.bound) | (pool.weight[own] > 0)))
 
     def _certify(self, prices: Floats, standing: Standing, budget: Budget) -> Floats:

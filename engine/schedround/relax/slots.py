@@ -74,7 +74,10 @@ def _cheapest(times: Floats, weights: Floats, curves: Floats, prices: Floats, sc
             time, tangent[machine] = times[job, machine], np.inf
             if time < np.inf:
                 point = curves[machine, _last(curves[0], RATIO, time / weight)]
-                tangent[machine], turn[machine] = weight * (point[MOMENT] + time / 2) + time * point[PRICE], point[MOMENT]
+                tangent[machine], turn[machine] = (
+                    weight * (point[MOMENT] + time / 2) + time * point[PRICE],
+                    point[MOMENT],
+                )
                 first = machine if tangent[machine] < tangent[first] else first
         for step in range(len(curves)):
             machine = (first + step) % len(curves)

@@ -1,0 +1,95 @@
+"""The walkthrough and the report, in a real browser with no network."""
+
+import os
+import shutil
+
+import numpy as np
+import pytest
+from oracles import AWKWARD_NAMES
+
+import schedround as sr
+import schedround_viz as viz
+
+NAMES = [*AWKWARD_NAMES[:5], "</script><img src=x onerror=alert(1)>"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if program is None:
+        pytest.skip("Chromium is not installed")
+    playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+    with playwright.sync_playwright() as driver:
+        yield (
+            launched := driver.chromium.launch(
+                executable_path=program, chromium_sandbox=os.geteuid() != 0 and "CI" not in os.environ
+            )
+        )
+        launched.close()
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Open a value's page. Any request for another file, dialog or script error fails the test."""
+    page, trouble = browser.new_context(offline=True).new_page(), []
+    page.on("request", lambda request: request.url.endswith("page.html") or trouble.append(request.url))
+    page.on("pageerror", trouble.append)
+    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+
+    def show(value):
+        viz.write_page(value, tmp_path / "page.html", title=NAMES[0])
+        page.goto((tmp_path / "page.html").as_uri())
+        return page
+
+    yield show
+    page.context.close()
+    assert trouble == []
+
+
+@pytest.fixture
+def result():
+    return sr.solve(sr.Instance(np.ones((6, 6)), None, NAMES, NAMES), prune=False, solver="CLARABEL")
+
+
+def current(page):
+    return page.locator(".step:visible").get_attribute("data-name")
+
+
+def test_buttons_and_keys_step_both_ways(visit, result):
+    page = visit(result.trace)
+    assert (current(page), page.is_disabled("#back")) == ("fractional", True)
+    page.click("#next")
+    page.keyboard.press("ArrowRight")
+    assert current(page) == "groups"
+    assert "Step 3 of 9" in page.inner_text("aside")
+    page.keyboard.press("ArrowLeft")
+    page.click("#back")
+    assert current(page) == "fractional"
+    page.click("text=9 schedule")
+    page.wait_for_selector("#next:disabled")
+    assert current(page) == "schedule"
+
+
+def test_a_click_follows_a_job_through_every_step(visit, result):
+    page = visit(result.trace)
+    page.locator('.step:visible [data-job="0"] text').first.click()
+    for _ in range(9):
+        assert f"job {NAMES[0]}" in page.inner_text("#facts")
+        assert (
+            page.locator('.step:visible [data-job="1"]').first.evaluate(
+                "shape => getComputedStyle(shape).opacity"
+            )
+            != "1"
+        )
+        page.keyboard.press("ArrowRight")
+    page.keyboard.press("Escape")
+    assert page.locator(".followed").count() == 0
+
+
+def test_the_report_leads_with_the_result_and_keeps_names_as_text(visit, result):
+    page = visit(result)
+    assert page.locator("dd").all_inner_texts() == ["6", "6", "0%", "optimal"]
+    assert page.locator("#result svg").count() == 2
+    assert page.inner_text("h1") == NAMES[0]
+    assert page.locator("#follow option").all_text_contents()[1:] == NAMES
+    assert page.locator("b, img").count() == 0
