@@ -87,7 +87,7 @@ def test_networkx_reads_every_stage_back(tmp_path, trace):
     for graph in trace.stages.values():
         sr.write(graph, tmp_path / "a.graphml")
         sr.write(graph, tmp_path / "a.json")
-        assert same_graph(nx.read_graphml(tmp_path / "a.graphml"), graph)
+        assert same_graph(nx.read_graphml(tmp_path / "a.graphml", force_multigraph=True), graph)
         assert same_graph(
             nx.node_link_graph(json.loads((tmp_path / "a.json").read_text()), edges="edges"), graph
         )

@@ -108,7 +108,7 @@ class Sheet(Canvas):
         ]
         self._flow(keyed[-MOST_KEYED:], 9, 18)
         self.bottom += 6
-        for line in _wrapped(self.caption, 10.5, self.width - 2 * MARGIN):
+        for line in _wrapped(self.caption, 10.5, self.width - 4 * MARGIN):
             self.bottom += 15
             self.text((MARGIN, self.bottom), line, 10.5, MUTED, "left")
         self.bottom += MARGIN

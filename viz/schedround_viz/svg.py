@@ -1,14 +1,14 @@
 """Figures as SVG: text stays text, shapes explain themselves on hover, and the bytes repeat."""
 
 import io
-import json
 import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from html import escape, unescape
+from html import escape
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote, unquote
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
@@ -26,7 +26,7 @@ def hover(heading: str, attributes: Mapping[str, Any], job: int | None = None) -
         f"{key} = {value:.6g}" if isinstance(value, float) else f"{key} = {value}"
         for key, value in attributes.items()
     ]
-    return _MARK + json.dumps(["\n".join(map(printable, [heading, *lines])) if heading else "", job])
+    return f"{_MARK}{'' if job is None else job}:" + quote("\n".join(map(printable, [heading, *lines])))
 
 
 @contextmanager
@@ -44,14 +44,13 @@ def to_svg(ax: Axes, salt: str = "") -> str:
         _figure(ax).savefig(file := io.StringIO(), format="svg", metadata=metadata)
     markup = file.getvalue()
     markup = re.sub(r'<g id="(?!hover:)[^"]*"', "<g", markup[markup.index("<svg") :])
-    return re.sub(rf'<g id="{_MARK}([^"]*)">', _group, markup)
+    return re.sub(rf'<g id="{_MARK}(\d*):([^"]*)">', _group, markup)
 
 
 def _group(match: re.Match[str]) -> str:
-    text, job = json.loads(unescape(match[1]))
-    return ("<g>" if job is None else f'<g data-job="{job}">') + (
-        text and f"<title>{escape(text, False)}</title>"
-    )
+    job, text = match.groups()
+    opening = f'<g data-job="{job}">' if job else "<g>"
+    return opening + (text and f"<title>{escape(unquote(text), False)}</title>")
 
 
 def _figure(ax: Axes) -> Any:

@@ -50,7 +50,8 @@ def classify(table: Table, options: Options) -> Columns:
     if machine is not None and not ("time" in roles or holds_names(body, machine) or options.form == "long"):
         machine = None  # a wide table with a machine called "server", say
     if machine is None and len(free) in (2, 3) and (options.form == "long" or holds_names(body, free[0])):
-        machine = None if header and is_attribute(header[free[0]]) and options.form != "long" else free[0]
+        labelled = not header or ("time" in roles and not is_attribute(header[free[0]]))
+        machine = free[0] if labelled or options.form == "long" else None
     if options.form in ("wide", "matrix", "durations"):
         machine = None
     times = [at for at in free if at != machine]

@@ -1,13 +1,13 @@
 """Text with commas, semicolons, tabs, bars or spaces between its cells."""
 
 import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
 from schedround.formats.grid import MOST_CELLS, Grid, gather
+from schedround.formats.numbers import is_value
 from schedround.model.errors import InputError
 from schedround.model.instance import size_limit
 
@@ -49,21 +49,20 @@ def _swallows_rows(cells: list[str], separator: str) -> bool:
 
 
 def _separator(text: str) -> str:
-    head = "\n".join([line for line in text[:2_000_000].split("\n", 300)[:300] if line.strip()][:60])
+    lines = [line for line in text[:2_000_000].split("\n", 300)[:300] if line.strip()][:60]
 
-    def widths(separator: str) -> list[int]:
+    def parted(separator: str) -> list[list[str]]:
         try:
-            return [
-                len(row) for row in csv.reader(io.StringIO(head), delimiter=separator, skipinitialspace=True)
-            ]
+            rows = list(csv.reader(lines, delimiter=separator, skipinitialspace=True))
         except csv.Error:
-            return [line.count(separator) + 1 for line in head.split("\n")]
+            rows = [line.split(separator) for line in lines]
+        return [row for row in rows if len(row) > 1]
 
-    def score(separator: str) -> tuple[int, int]:
-        parted = [width for width in widths(separator) if width > 1]
-        return len(parted), max(Counter(parted).values(), default=0)
+    def score(separator: str) -> tuple[int, bool]:
+        rows = parted(separator)
+        regular = max(Counter(map(len, rows)).values(), default=0)
+        return len(rows) + regular, bool(rows) and is_value(rows[-1][-1].strip())
 
-    best = max(SEPARATORS, key=lambda separator: sum(score(separator)))
-    lines = head.split("\n")
+    best = max(SEPARATORS, key=score)
     spaced = sum(bool(re.search(r"\S +[-+.]?\d\S*\s*$", line)) for line in lines)
-    return " " if spaced > 2 * score(best)[0] else best if score(best)[0] else ","
+    return " " if spaced > 2 * len(parted(best)) else best if parted(best) else ","

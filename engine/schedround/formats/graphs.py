@@ -17,8 +17,10 @@ def to_graphml(graph: nx.Graph) -> bytes:
     plain = graph.__class__()
     plain.graph.update(_plain(graph.graph))
     plain.add_nodes_from((node, _plain(data)) for node, data in graph.nodes(data=True))
-    plain.add_edges_from((one, other, _plain(data)) for one, other, data in graph.edges(data=True))
-    nx.write_graphml_xml(plain, file := io.BytesIO(), infer_numeric_types=True, named_key_ids=False)
+    for number, (one, other, data) in enumerate(graph.edges(data=True)):
+        key = [number] if graph.is_multigraph() else []  # it becomes the edge's id, which must be unique
+        plain.add_edges_from([(one, other, *key, _plain(data))])
+    nx.write_graphml_xml(plain, file := io.BytesIO(), infer_numeric_types=True)
     return file.getvalue()
 
 

@@ -83,36 +83,33 @@ def _numeric(cell: str) -> bool:
 
 
 def _keyed(cells: list[str]) -> bool:
-    return any(role(cell) in ("job", "machine", "weight", "time") for cell in cells[:3])
+    """Whether a row begins with a header's own words. "weight" before numbers labels a row, and is not one."""
+    roles = [role(cell) for cell in cells[:3]]
+    return not {"job", "machine"}.isdisjoint(roles) or not {"weight", "time"}.isdisjoint(roles[len(roles) > 1 :])
 
 
 def _title_rows(grid: Grid) -> int:
     """How many rows stand above the table. A row that could be data is never among them."""
+    if len(grid.columns) == 1:
+        return 0
     lines = [grid.line(row) for row in range(min(len(grid.rows), MOST_TITLE_ROWS))]
     filled = [sum(map(bool, line)) for line in lines]
-    first = [next(filter(None, line)) for line in lines]
+    worded = [not _numeric(next(filter(None, line))) for line in lines]
     lone = 0
-    while lone + 1 < len(lines) and filled[lone] == 1 and not _numeric(first[lone]):
+    while lone + 1 < len(lines) and filled[lone] == 1 and worded[lone] and not lines[lone][-1]:
         lone += 1
-    if (
-        lone
-        and not _wordy(lines[lone])
-        and (not lines[lone - 1][0] or _keyed(lines[lone - 1]))
-        and filled[lone] <= 2
-    ):
-        lone -= 1  # the header of a single column of times
-    elif len(grid.columns) == 1:
-        return 0
     headers = [row for row, line in enumerate(lines) if _wordy(line) or _keyed(line)]
     header = max(headers, key=lambda row: (filled[row], _keyed(lines[row])), default=0)
-    above = all(
-        not _numeric(first[row]) and (filled[row] < filled[header] or _wordy(lines[row]))
-        for row in range(header)
-    )
-    sure = _keyed(lines[header]) or not any(
-        _keyed(line) and sum(map(bool, line)) > 1 for line in lines[:header]
-    )
-    return max(lone, header) if above and sure and filled[header] + 1 >= max(filled) else lone
+    keyed = _keyed(lines[header])
+
+    def is_title(row: int) -> bool:
+        line, shorter = lines[row], filled[row] < filled[header]
+        if not keyed:
+            return worded[row] and shorter and not line[-1] and (filled[row] == 1 or not _keyed(line))
+        numbering = not line[0] and counts_from(0, line[1:])  # as pandas writes above a transposed frame
+        return numbering or (worded[row] and (shorter or _wordy(line)))
+
+    return max(lone, header) if all(map(is_title, range(header))) and filled[header] + 1 >= max(filled) else lone
 
 
 def _check_lengths(grid: Grid) -> None:

@@ -58,10 +58,7 @@ class Exact:
         bound, cutoff = self.standing.bound, self.problem.cutoff(self.standing.value)
         gap = self.standing.value - bound
         self._stride = 2 * self._stride or gap / 32
-        if self._makespan:
-            self._stride = min(self._stride, gap / 2)
-            if gap > 1e-5 * bound:
-                return min(
-                    cutoff, max(bound, self.problem.cutoff(self.problem.round_up(bound + self._stride)))
-                )
-        return cutoff if gap < 2 * self._stride or self._makespan else min(cutoff, bound + self._stride)
+        if gap < 2 * self._stride:
+            return cutoff
+        limit = bound + self._stride
+        return min(cutoff, max(bound, self.problem.cutoff(self.problem.round_up(limit))) if self._makespan else limit)
