@@ -20,6 +20,9 @@ from schedround.relax.standing import Standing
 from schedround.rounding.whole import round_completion, round_loads
 from schedround.theory.guarantees import guarantee
 
+ROUNDING_SECONDS = 7e-5
+"""The time that the graphs take for each rectangle. No time limit cuts them short."""
+
 
 def solve(
     instance: Instance,
@@ -64,7 +67,7 @@ def solve(
         if start is not None:
             standing.offer(start.assignment[problem.jobs])
         watch.enter("relaxing")
-        room = max(0.0, budget.left - 4e-5 * problem.n) * (0.5 if improve else 1)
+        room = max(0.0, budget.left - ROUNDING_SECONDS * problem.n) * (0.5 if improve else 1)
         groundwork = Groundwork(standing, budget.part(room), solver_name(solver), prune)
         watch.enter("rounding")
         trace = _round(groundwork.fractional, goal, rng, budget, improve)
@@ -114,13 +117,13 @@ def _round(
 ) -> Trace:
     """One draw of the paper's rounding, or the `best` of several."""
     size, divided = len(fractional.job), int((fractional.height < 1).sum())
-    budget.spend(4e-5 * size)
+    budget.spend(ROUNDING_SECONDS * size)
     if goal.name != "completion":
         listable = size + len(fractional.instance.jobs) <= 1500  # bounds the edges at the buckets
         return round_loads(fractional, rng, best_for=goal.name if best and listable else None, k=goal.k)
     traces = [round_completion(fractional, rng)]
     while best and divided and len(traces) < min(6, 4000 // size) and budget.left:
-        budget.spend(4e-5 * size)
+        budget.spend(ROUNDING_SECONDS * size)
         traces.append(round_completion(fractional, rng))
     return min(traces, key=lambda trace: trace.schedule.value())
 

@@ -141,4 +141,4 @@ class LoadWalker(Walker):
         tried, made = walk_loads(
             problem.times, self.rates, shape, *state, *lists, first, steps, partners, heat, seed
         )
-        return tried * (6e-9 if k in (1, 2) else 3e-8) + 3e-8 * made, made
+        return tried * (9e-9 if k in (1, 2) else 4e-8) + made * (4e-8 + 1.5e-9 * problem.m), made

@@ -21,7 +21,7 @@ class Node:
 
     def enter(self, pricer: Pricer, budget: Budget) -> Bundle:
         """A bundle that goes on from the parent's."""
-        budget.spend(2e-4)
+        budget.spend(4e-4)
         domain = self.domain
         return Bundle(pricer, domain, self.prices, self.pool.within(domain.allowed, domain.forced), budget)
 

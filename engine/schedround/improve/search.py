@@ -18,7 +18,7 @@ def improve(groundwork: Groundwork, rounded: Ints, budget: Budget, rng: np.rando
     """
     standing = groundwork.standing
     standing.offer(rounded)
-    if standing.done or not budget.left:
+    if standing.done or budget.left <= 8e-8 * standing.problem.times.size:  # too little to set the search up
         return
     local = Neighbourhood(groundwork, budget)
     standing.offer(local.descend(rounded, budget.part(0.2 * budget.left)))

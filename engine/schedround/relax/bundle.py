@@ -106,7 +106,7 @@ class Bundle:
         steps = STRIDE * self.pricer.steps
         columns = pool.bits[:size], pool.owner[:size], pool.cost[:size], pool.weight[:size]
         order = self._rng.integers(size, size=10 * size)
-        budget.spend(3e-9 * settle(*columns, self.domain.count, steps, trial, order, *self._scratch))
+        budget.spend(3e-5 + 7e-9 * settle(*columns, self.domain.count, steps, trial, order, *self._scratch))
         shortfall = (trial - self.prices) / steps
         hoped = float(columns[2] @ columns[3] + trial @ shortfall)
         bound, offer = self._price(trial, budget)

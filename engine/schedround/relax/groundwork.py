@@ -19,6 +19,9 @@ from schedround.relax.threshold import search_threshold
 MOST_PRICED_JOBS = 3000
 """With more jobs than this, job prices cost much and add little to the convex bound."""
 
+LP_SECONDS = 8e-8
+"""The time that the LP over a pool takes, for each job and each entry of a column."""
+
 
 class Groundwork:
     """A `fractional` solution. Making it raises the standing's bound and gives it a first schedule.
@@ -97,7 +100,7 @@ class Groundwork:
         first.certify(self.standing)
         prices = first.prices * (first.scale / value) ** k
         crowd = max(1.0, problem.n / problem.m / k)
-        steps = np.maximum(prices, 1e-9 / problem.n) / crowd
+        steps = np.maximum(first.prices, 0.01 * (k - 1) / problem.n * (k > 8) + 1e-9) / crowd
         return LoadPricer(problem, self.rates, value, value * (1 + 1e-9), steps), prices
 
     def _mix(self, pricer: Pricer, schedules: list[Ints], budget: Budget) -> Fractional:
@@ -106,13 +109,15 @@ class Groundwork:
         members = [schedule == machines[:, None] for schedule in schedules]
         owner, cost = [problem.twin] * len(schedules), [pricer.costs(schedule) for schedule in schedules]
         if self.root is not None:
-            survivors = self.root.survivors(pricer.cost_of(self.standing.value))
+            entries = min(1.5, 0.05 + budget.left) / (LP_SECONDS * problem.n)
+            survivors = self.root.survivors(pricer.cost_of(self.standing.value), entries)
+            budget.spend(LP_SECONDS * problem.n * int(survivors.members(problem.n).sum()))
             members.append(survivors.members(problem.n))
             owner.append(survivors.owner)
             cost.append(survivors.cost)
         useful = np.concatenate(cost) <= 2 * pricer.cost_of(self.standing.value)
         columns = (np.concatenate(parts)[useful] for parts in (members, owner, cost))
-        budget.spend(0.01 + 2e-5 * useful.sum())
+        budget.spend(0.01 + 2e-5 * int(useful.sum()))
         try:
             return best_mix(problem, *columns, self._solver, budget.left if budget.timed else None)  # type: ignore[call-arg, arg-type]
         except UnsolvedError:

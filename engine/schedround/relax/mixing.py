@@ -24,6 +24,7 @@ def best_mix(
         rows=matrix(1, owner, columns, (problem.m, len(owner))),
         limits=problem.count.astype(float),
         equalities=False,
+        degenerate=len(jobs) > 150,
     )
     weight = denoised(minimise(program, solver, seconds)[0])
     used, machine, share = spread_over_twins(problem, owner, weight, np.ones(problem.m))

@@ -115,7 +115,7 @@ class CompletionPricer(Pricer):
         work = kernel(*given, domain.allowed, domain.forced, domain.count, *answers, *self._space)  # type: ignore[operator]
         if work < 0:
             raise TooLargeError
-        return 7e-9 * work + 1e-9 * domain.allowed.size
+        return 1e-8 * work + 1e-9 * domain.allowed.size
 
     def offer(self, prices: Floats, domain: Domain) -> Offer:
         floors, members = np.zeros(self.problem.m), np.zeros(domain.allowed.shape, dtype=bool)

@@ -26,6 +26,8 @@ class Program:
     rows: "csr_array"
     limits: Floats
     equalities: bool
+    degenerate: bool = False
+    """Whether HiGHS should use its interior-point method, and then cross over to a vertex."""
 
 
 def matrix(values: Any, rows: Ints, columns: Ints, shape: tuple[int, int]) -> "csr_array":
@@ -63,6 +65,8 @@ def minimise(program: Program, solver: str, seconds: float | None = None) -> tup
     options: dict[str, Any] = (
         {"time_limit": max(seconds, 0.05)} if seconds is not None and solver == "HIGHS" else {}
     )
+    if program.degenerate and solver == "HIGHS":
+        options["highs_options"] = {"solver": "ipm"}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

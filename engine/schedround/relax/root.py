@@ -49,14 +49,17 @@ class Root:
                 return True
         return standing.done
 
-    def survivors(self, cost: float) -> Pool:
-        """The pool's columns, less those that no schedule of at most this total cost can use."""
-        bundle, pool = self.bundle, self.bundle.pool
-        own = slice(pool.size)
-        reduced = (
-            pool.cost[own] - pool.members(len(self.prices)) @ bundle.prices - bundle.floors[pool.owner[own]]
-        )
-        return pool.select(np.flatnonzero((reduced <= cost - bundle.bound) | (pool.weight[own] > 0)))
+    def survivors(self, cost: float, entries: float) -> Pool:
+        """The pool's columns, less those that no schedule of at most this total cost can use.
+
+        The heaviest in the mix come first, until they hold this many `entries` between them.
+        """
+        bundle, pool = self.bundle, self.bundle.pool.select(np.arange(self.bundle.pool.size))
+        members = pool.members(len(self.prices))
+        reduced = pool.cost - members @ bundle.prices - bundle.floors[pool.owner]
+        order = np.lexsort((reduced, -pool.weight))
+        order = order[((reduced <= cost - bundle.bound) | (pool.weight > 0))[order]]
+        return pool.select(order[np.cumsum(members.sum(axis=1)[order]) <= entries])
 
     def _certify(self, prices: Floats, standing: Standing, budget: Budget) -> Floats:
         offer = self.pricer.offer(prices, self.everything)
