@@ -1,0 +1,66 @@
+"""Timing schedround and its peers, and printing Markdown tables."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import schedround as sr
+
+
+@dataclass(frozen=True)
+class Run:
+    """One solver's answer. The value is always recomputed here from the assignment."""
+
+    value: float
+    lower_bound: float
+    seconds: float
+
+    @property
+    def gap(self):
+        return self.value / self.lower_bound - 1 if self.lower_bound > 0 else np.inf
+
+
+def ours(instance, objective, **options):
+    """Solve by the wall clock, and then have the result checked."""
+    began = time.perf_counter()
+    result = sr.solve(instance, objective, **options)
+    seconds = time.perf_counter() - began
+    if not (verdict := sr.verify(instance, result)):
+        raise SystemExit(f"a result does not verify: {verdict}")
+    return Run(result.value, result.lower_bound, seconds)
+
+
+def peer(name, instance, objective, seconds, python):
+    """Run a peer in a process of its own. One that finds nothing, or far overruns, has the value inf."""
+    with tempfile.TemporaryDirectory() as folder:
+        np.savez(path := Path(folder) / "instance.npz", times=instance.times, weights=instance.weights)
+        command = [python, Path(__file__).with_name("peers.py"), name, objective, str(seconds), path]
+        try:
+            answer = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=60 + 3 * seconds).stdout)
+        except subprocess.TimeoutExpired:
+            return Run(np.inf, 0, seconds)
+    value = sr.Schedule(instance, answer["assignment"]).value(objective) if answer["assignment"] else np.inf
+    return Run(value, answer["lower_bound"], seconds)
+
+
+def alone(script):
+    """Run Python code in a fresh process, and return the numbers that it prints."""
+    done = subprocess.run([sys.executable, "-c", script], stdout=subprocess.PIPE, check=True)
+    return [float(word) for word in done.stdout.split()]
+
+
+def percent(share):
+    return "none" if share == np.inf else "0" if abs(share) < 5e-7 else f"{100 * share:.2g}%" if share < 0.1 else f"{100 * share:.0f}%"
+
+
+def table(title, header, rows):
+    """Print each row as it comes, since a section can take minutes."""
+    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
