@@ -8,12 +8,7 @@ import numpy as np
 import schedround as sr
 
 odds = np.array(  # a row for each paper sums to 1; a column for each reviewer sums to at most 1
-    [
-        [0.4, 0.3, 0.3, 0.0, 0.0],
-        [0.3, 0.4, 0.0, 0.3, 0.0],
-        [0.3, 0.0, 0.3, 0.2, 0.2],
-        [0.0, 0.3, 0.4, 0.0, 0.3],
-    ]
+    [[0.4, 0.3, 0.3, 0.0, 0.0], [0.3, 0.4, 0.0, 0.3, 0.0], [0.3, 0.0, 0.3, 0.2, 0.2], [0.0, 0.3, 0.4, 0.0, 0.3]]
 )
 
 for name, rounding in ("scheme", sr.snc.sample), ("independent", sr.theory.independent_sample):

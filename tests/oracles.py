@@ -29,12 +29,9 @@ def optimum(times, weights, objective, k=2):
             cost = load if objective == "makespan" else (load / scale) ** k
         if objective == "completion":
             cost = np.where(load < np.inf, 0.0, np.inf)
-            for subset in np.flatnonzero(load < np.inf)[
-                1:
-            ]:  # try each job last, so Smith's rule is not assumed
+            for subset in np.flatnonzero(load < np.inf)[1:]:  # try each job last, so Smith's rule is not assumed
                 cost[subset] = min(
-                    cost[subset ^ 1 << job] + weights[job] * load[subset]
-                    for job in np.flatnonzero(member[subset])
+                    cost[subset ^ 1 << job] + weights[job] * load[subset] for job in np.flatnonzero(member[subset])
                 )
         every, join = np.arange(2**jobs), np.maximum if objective == "makespan" else np.add
         best = np.array(
@@ -56,10 +53,7 @@ def printed_lp(times, weights, objective, k=2):
         for job, machine in np.argwhere(times < np.inf)
         for start in range(horizon - int(times[job, machine]) + 1)
     ]
-    cost = [
-        weights[job] * end if objective == "completion" else end**k - start**k
-        for job, _, start, end in rectangles
-    ]
+    cost = [weights[job] * end if objective == "completion" else end**k - start**k for job, _, start, end in rectangles]
     covers = [[own == job for own, *_ in rectangles] for job in range(jobs)]
     holds = [
         [own == machine and start < moment <= end for _, own, start, end in rectangles]

@@ -13,9 +13,7 @@ def check_batch(executor, saved):
     instances = [sr.theory.family("unrelated", 12, 3, seed) for seed in range(2)]
     sources = [instances[0], saved("job,a\nx,-1\n"), instances[1], saved("job,a\nx,7\n", "good.csv")]
     first, failure, second, third = sr.solve_many(sources, executor, objective="makespan", seed=1)
-    assert [first.to_dict(), second.to_dict()] == [
-        sr.solve(one, "makespan", seed=1).to_dict() for one in instances
-    ]
+    assert [first.to_dict(), second.to_dict()] == [sr.solve(one, "makespan", seed=1).to_dict() for one in instances]
     assert isinstance(failure, sr.InputError)
     assert third.value == 7
 

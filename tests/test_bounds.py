@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import GOALS, optimum
 
 import schedround as sr
+from oracles import GOALS, optimum
 
 TIMES = st.sampled_from([0, 1, 1, 2, 3, 7, 100, 0.1, 2.5, np.pi, 1e-7, 1e7, np.inf, np.inf])
 
@@ -20,9 +20,7 @@ def instances(draw):
     )
     times[np.isinf(times.min(axis=1)), 0] = 1
     times = times[:, draw(st.lists(st.integers(0, machines - 1), max_size=2)) + list(range(machines))]
-    weights = np.array(
-        draw(st.lists(st.sampled_from([0, 1, 1, 2, 5, 0.3, np.e, 1e6]), min_size=jobs, max_size=jobs))
-    )
+    weights = np.array(draw(st.lists(st.sampled_from([0, 1, 1, 2, 5, 0.3, np.e, 1e6]), min_size=jobs, max_size=jobs)))
     unit = st.sampled_from([1, 1, 1e-12, 1e15, np.pi, 1 / 3600])
     return sr.Instance(times * draw(unit), weights * draw(unit))
 

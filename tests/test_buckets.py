@@ -5,9 +5,9 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from oracles import random_rectangles
 
 import schedround as sr
+from oracles import random_rectangles
 from schedround import rounding
 
 
@@ -42,9 +42,9 @@ def test_the_decomposition_sums_back_and_every_outcome_is_balanced(seed):
     fractional = mix(seed)
     buckets, outcomes = decomposed(fractional)
     for job, bucket, share in buckets.edges(data="share"):
-        assert sum(
-            weight for weight, matching, _ in outcomes if matching.has_edge(job, bucket)
-        ) == pytest.approx(share, abs=1e-12)
+        assert sum(weight for weight, matching, _ in outcomes if matching.has_edge(job, bucket)) == pytest.approx(
+            share, abs=1e-12
+        )
     shares = np.zeros((9, 3))
     np.add.at(shares, (fractional.job, fractional.machine), fractional.height)
     assert sum(weight * np.eye(3)[schedule.assignment] for weight, _, schedule in outcomes) == pytest.approx(
@@ -55,12 +55,9 @@ def test_the_decomposition_sums_back_and_every_outcome_is_balanced(seed):
     for machine in range(3):
         times = fractional.instance.times[:, machine]
         ranked = [
-            [*sorted(times[schedule.assignment == machine], reverse=True), *[0] * 10][:10]
-            for *_, schedule in outcomes
+            [*sorted(times[schedule.assignment == machine], reverse=True), *[0] * 10][:10] for *_, schedule in outcomes
         ]
-        assert all(
-            one[q] >= other[q + 1] for one, other in itertools.product(ranked, repeat=2) for q in range(9)
-        )
+        assert all(one[q] >= other[q + 1] for one, other in itertools.product(ranked, repeat=2) for q in range(9))
 
 
 @pytest.mark.parametrize("k", [1, 1.5, 2, 3, 7])
@@ -105,9 +102,7 @@ def test_a_matching_drawn_without_the_list_has_the_same_marginals():
     for matching in drawn:
         check_matching(buckets, matching)
     seen = Counter(edge for matching in drawn for edge in matching.edges)
-    assert (
-        max(abs(seen[job, bucket] / 250 - share) for job, bucket, share in buckets.edges(data="share")) < 0.11
-    )
+    assert max(abs(seen[job, bucket] / 250 - share) for job, bucket, share in buckets.edges(data="share")) < 0.11
 
 
 def test_a_large_input_is_rounded_without_the_list():

@@ -46,10 +46,7 @@ def test_json_is_one_object_that_verifies_until_it_is_changed(saved, goal):
 
 def test_a_written_schedule_serves_as_a_start(saved, tmp_path):
     assert run("solve", saved(TABLE), "-o", tmp_path / "a.xlsx").exit_code == 0
-    assert (
-        "value        58"
-        in run("solve", saved(TABLE), "--start", tmp_path / "a.xlsx", "--time-limit", 0).stdout
-    )
+    assert "value        58" in run("solve", saved(TABLE), "--start", tmp_path / "a.xlsx", "--time-limit", 0).stdout
 
 
 @pytest.mark.parametrize(
@@ -89,12 +86,7 @@ def test_one_bad_file_of_several_loses_no_other_result(saved, tmp_path):
     files = saved(TABLE, "one.csv"), saved("job,a\nx,-1\n", "bad.csv"), saved("job,a\nx,7\n", "two.csv")
     done = run("solve", *files, "-o", tmp_path / "{name}.json")
     assert done.exit_code == 2
-    assert [line.split()[-1] for line in done.stdout.splitlines()] == [
-        "status",
-        "optimal",
-        "failed",
-        "optimal",
-    ]
+    assert [line.split()[-1] for line in done.stdout.splitlines()] == ["status", "optimal", "failed", "optimal"]
     assert "bad.csv: row 2, column 2" in done.stderr
     assert sr.verify(sr.read(files[2]), tmp_path / "two.json")
     results = json.loads(run("solve", *files, "--json").stdout)["results"]
@@ -104,16 +96,7 @@ def test_one_bad_file_of_several_loses_no_other_result(saved, tmp_path):
 def test_a_terminal_shows_progress_and_standard_output_stays_clean(tmp_path):
     sr.write(sr.theory.family("job-correlated", 1000, 30), tmp_path / "a.json")
     reader, terminal = pty.openpty()
-    command = [
-        sys.executable,
-        "-m",
-        "schedround",
-        "solve",
-        tmp_path / "a.json",
-        "--time-limit",
-        "1000",
-        "--json",
-    ]
+    command = [sys.executable, "-m", "schedround", "solve", tmp_path / "a.json", "--time-limit", "1000", "--json"]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=terminal, env=os.environ | {"TERM": "xterm"}
     ) as process:
@@ -137,7 +120,8 @@ def test_the_first_compile_is_announced_once(capsys):
 
 
 def test_help_loads_no_heavy_library():
-    script = "import sys, schedround.cli; print(sorted(sys.modules.keys() & {'numba', 'cvxpy', 'scipy', 'matplotlib', 'pandas'}))"
+    heavy = {"numba", "cvxpy", "scipy", "matplotlib", "pandas"}
+    script = f"import sys, schedround.cli; print(sorted(sys.modules.keys() & {heavy}))"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"
 
 
@@ -145,19 +129,13 @@ def test_help_loads_no_heavy_library():
     ("name", "objective", "pictures"),
     [("identical", "completion", 9), ("buckets", "norm", 7), ("buckets", "makespan", 7)],
 )
-def test_steps_writes_every_stage_and_draws_a_saved_trace_the_same(
-    examples, tmp_path, name, objective, pictures
-):
+def test_steps_writes_every_stage_and_draws_a_saved_trace_the_same(examples, tmp_path, name, objective, pictures):
     assert (
-        run(
-            "steps", examples / "data" / f"{name}.csv", "--objective", objective, "--out", tmp_path / "a"
-        ).exit_code
+        run("steps", examples / "data" / f"{name}.csv", "--objective", objective, "--out", tmp_path / "a").exit_code
         == 0
     )
     assert run("steps", tmp_path / "a" / "trace.json", "--out", tmp_path / "b").exit_code == 0
-    first, second = (
-        {file.name: file.read_bytes() for file in (tmp_path / folder).glob("*.svg")} for folder in "ab"
-    )
+    first, second = ({file.name: file.read_bytes() for file in (tmp_path / folder).glob("*.svg")} for folder in "ab")
     trace = sr.read_trace(tmp_path / "a" / "trace.json")
     assert (len(first), first) == (pictures, second)
     assert [file.stem[3:] for file in sorted((tmp_path / "a").glob("*.graphml"))] == list(trace.stages)

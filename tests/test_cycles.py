@@ -6,16 +6,14 @@ from collections import Counter, defaultdict
 import networkx as nx
 import numpy as np
 import pytest
-from oracles import outcomes
 
+from oracles import outcomes
 from schedround import snc
 
 
 def walk_graph(machines, closed=True):
     graph = nx.Graph()
-    graph.add_nodes_from(
-        (f"g{at}", {"kind": "group", "machine": machine}) for at, machine in enumerate(machines)
-    )
+    graph.add_nodes_from((f"g{at}", {"kind": "group", "machine": machine}) for at, machine in enumerate(machines))
     for at in range(len(machines) - (not closed)):
         graph.add_node(f"j{at}", kind="job")
         graph.add_edges_from([(f"j{at}", f"g{at}"), (f"j{at}", f"g{(at + 1) % len(machines)}")])
@@ -64,9 +62,7 @@ def test_no_coin_draws_two_jobs_to_one_machine_or_centre(edges):
         graph = walk_graph(machines)
         for _, cut in outcomes(lambda rng, graph=graph: snc.cut_segments(graph, rng)):
             for _, rounded in outcomes(lambda rng, cut=cut: snc.round_segments(cut, rng)):
-                taken = [
-                    (data["segment"], min(ends)) for *ends, data in rounded.edges(data=True) if data["chosen"]
-                ]
+                taken = [(data["segment"], min(ends)) for *ends, data in rounded.edges(data=True) if data["chosen"]]
                 landed = [(number, rounded.nodes[group]["machine"]) for number, group in taken if number >= 0]
                 assert len(taken) == len(machines)
                 assert len(set(landed)) == len(landed)

@@ -80,9 +80,7 @@ def test_rectangles_that_break_the_lp_are_refused_by_name(machine, height, start
 
 
 def test_rectangles_know_the_lp_values():
-    fractional = sr.Fractional(
-        INSTANCE, ["a", "a", "b", "c"], ["x", "y", "x", "x"], [0.5, 0.5, 1, 1], [0, 0, 2, 0]
-    )
+    fractional = sr.Fractional(INSTANCE, ["a", "a", "b", "c"], ["x", "y", "x", "x"], [0.5, 0.5, 1, 1], [0, 0, 2, 0])
     assert fractional.value() == 1 + 2 + 10
     assert fractional.value("norm") ** 2 == pytest.approx(2 + 8 + 21)
     assert fractional.value("makespan") == 4

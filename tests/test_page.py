@@ -5,10 +5,10 @@ import shutil
 
 import numpy as np
 import pytest
-from oracles import AWKWARD_NAMES
 
 import schedround as sr
 import schedround_viz as viz
+from oracles import AWKWARD_NAMES
 
 NAMES = [*AWKWARD_NAMES[:5], "</script><img src=x onerror=alert(1)>"]
 
@@ -76,9 +76,7 @@ def test_a_click_follows_a_job_through_every_step(visit, result):
     for _ in range(9):
         assert f"job {NAMES[0]}" in page.inner_text("#facts")
         assert (
-            page.locator('.step:visible [data-job="1"]').first.evaluate(
-                "shape => getComputedStyle(shape).opacity"
-            )
+            page.locator('.step:visible [data-job="1"]').first.evaluate("shape => getComputedStyle(shape).opacity")
             != "1"
         )
         page.keyboard.press("ArrowRight")

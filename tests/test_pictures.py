@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from oracles import AWKWARD_NAMES, random_rectangles
 
 import schedround as sr
 import schedround_viz as viz
+from oracles import AWKWARD_NAMES, random_rectangles
 
 SVG = "{http://www.w3.org/2000/svg}"
 ROUNDINGS = [sr.round_completion, sr.round_loads, sr.round_independent]
@@ -48,12 +48,10 @@ def test_labels_neither_collide_nor_leave_the_picture(rounding, jobs, machines):
         ax = viz.draw(trace, picture.name)
         renderer = FigureCanvasAgg(ax.figure).get_renderer()
         boxes = [(text.get_text(), text.get_window_extent(renderer).padded(-1.5)) for text in ax.texts]
-        assert [
-            text for text, box in boxes if not (ax.bbox.contains(*box.min) and ax.bbox.contains(*box.max))
-        ] == []
-        assert [
-            (one[0], two[0]) for one, two in itertools.combinations(boxes, 2) if one[1].overlaps(two[1])
-        ] == [], picture
+        assert [text for text, box in boxes if not (ax.bbox.contains(*box.min) and ax.bbox.contains(*box.max))] == []
+        assert [(one[0], two[0]) for one, two in itertools.combinations(boxes, 2) if one[1].overlaps(two[1])] == [], (
+            picture
+        )
         assert len(picture.svg) < 1_500_000
 
 
@@ -80,9 +78,7 @@ def test_a_large_trace_is_drawn_around_a_job_or_machine_and_says_so():
 
 
 @pytest.mark.parametrize("objective", ["completion", "norm", "makespan"])
-@pytest.mark.parametrize(
-    "times", [[[0.0]], [[0, 0], [0, 5]], [[1e-9, 1e9], [1e9, 1e-9]], np.eye(60, 70) * -4 + 5]
-)
+@pytest.mark.parametrize("times", [[[0.0]], [[0, 0], [0, 5]], [[1e-9, 1e9], [1e9, 1e-9]], np.eye(60, 70) * -4 + 5])
 def test_degenerate_runs_draw_and_say_there_is_nothing_to_round(objective, times):
     result = sr.solve(sr.Instance(times), objective)
     assert "nothing to round" in viz.pictures(result.trace)[0].caption

@@ -13,10 +13,7 @@ def listed(path):
 
 def test_every_published_completion_optimum_is_proven(public_data):
     rows = [row for row in listed(public_data / "completion" / "optima.csv") if row["optimum"]]
-    results = {
-        row["file"]: sr.solve(sr.read(public_data / "completion" / row["file"]), time_limit=300)
-        for row in rows
-    }
+    results = {row["file"]: sr.solve(sr.read(public_data / "completion" / row["file"]), time_limit=300) for row in rows}
     assert {name: (result.value, result.status) for name, result in results.items()} == {
         row["file"]: (float(row["optimum"]), "optimal") for row in rows
     }

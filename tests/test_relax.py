@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from oracles import least_threshold, optimum, printed_lp
 
 import schedround as sr
+from oracles import least_threshold, optimum, printed_lp
 
 
 def small(seed, longest=6):

@@ -6,9 +6,9 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
-from oracles import outcomes
 
 import schedround as sr
+from oracles import outcomes
 from schedround import snc
 
 SMALL = {
@@ -18,10 +18,7 @@ SMALL = {
     "a machine's groups lie apart": ([[0.25, 0.5, 0.25], [0.1, 0.5, 0.4]], [0, 1, 0]),
     "dominated through two groups": ([[0.3, 0.3, 0.4], [0.2, 0.3, 0.5]], [0, 0, 1]),
     "a six-cycle": ([[0.5, 0.5, 0], [0, 0.5, 0.5], [0.5, 0, 0.5]], [0, 1, 2]),
-    "a path that returns to its machine": (
-        [[0.5, 0.5, 0, 0], [0, 0.5, 0.5, 0], [0, 0, 0.5, 0.5]],
-        [0, 1, 0, 1],
-    ),
+    "a path that returns to its machine": ([[0.5, 0.5, 0, 0], [0, 0.5, 0.5, 0], [0, 0, 0.5, 0.5]], [0, 1, 0, 1]),
     "a whole job beside them": ([[0.5, 0.5, 0], [0.5, 0.5, 0], [0, 0, 1]], [0, 1, 1]),
 }
 
@@ -44,9 +41,7 @@ def broken_promises(y, machines, weighted, slack=1e-9):
         both, chance = (taken[:, one].T * chances) @ taken[:, other], np.outer(y[one], y[other])
         if (both > chance + slack)[machines[:, None] == machines].any():
             broken.add("same machine")
-        if (both.diagonal() > (1 - 0.1561) * chance.diagonal() + slack)[
-            ~dominated[one] & ~dominated[other]
-        ].any():
+        if (both.diagonal() > (1 - 0.1561) * chance.diagonal() + slack)[~dominated[one] & ~dominated[other]].any():
             broken.add("same group")
     return broken
 
@@ -100,13 +95,7 @@ def test_half_plus_noise_is_not_dominated_and_never_doubles_up():
 
 def test_each_step_leaves_its_input_alone():
     graph = snc.group_graph(*sr.theory.even_shares(6))
-    for step in (
-        snc.choose_candidates,
-        snc.mark_edges,
-        snc.pair_and_split,
-        snc.cut_segments,
-        snc.round_segments,
-    ):
+    for step in (snc.choose_candidates, snc.mark_edges, snc.pair_and_split, snc.cut_segments, snc.round_segments):
         before = graph.copy()
         result = step(graph, 1)
         assert nx.utils.graphs_equal(graph, before)

@@ -8,9 +8,9 @@ import sys
 
 import numpy as np
 import pytest
-from oracles import GOALS
 
 import schedround as sr
+from oracles import GOALS
 
 HARD = sr.theory.family("job-correlated", 150, 20)
 
@@ -55,10 +55,7 @@ def test_a_seed_gives_the_same_result_in_any_process():
 @pytest.mark.parametrize("factor", [1000, np.pi, 1 / 3600])
 def test_the_unit_of_time_does_not_matter(objective, factor):
     base = sr.theory.family("unrelated", 40, 5)
-    one, other = (
-        sr.solve(base, objective),
-        sr.solve(sr.Instance(base.times * factor, base.weights), objective),
-    )
+    one, other = (sr.solve(base, objective), sr.solve(sr.Instance(base.times * factor, base.weights), objective))
     assert other.schedule.assignment.tolist() == one.schedule.assignment.tolist()
     assert other.status == one.status == "optimal"
 

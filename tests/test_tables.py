@@ -15,13 +15,9 @@ from hypothesis import strategies as st
 import schedround as sr
 
 INF = np.inf
-EXPECTED = sr.Instance(
-    [[1500.5, 2], [3, INF], [0, 12.25]], [2, 1, 0.5], ["Müller", "007", "NA"], ["cpu", "gpu"]
-)
+EXPECTED = sr.Instance([[1500.5, 2], [3, INF], [0, 12.25]], [2, 1, 0.5], ["Müller", "007", "NA"], ["cpu", "gpu"])
 PLAIN = "job,weight,cpu,gpu\nMüller,2,1500.5,2\n007,1,3,\nNA,0.5,0,12.25\n"
-FRAME = pd.DataFrame(
-    {"job": EXPECTED.jobs, "weight": EXPECTED.weights, "cpu": [1500.5, 3, 0], "gpu": [2, None, 12.25]}
-)
+FRAME = pd.DataFrame({"job": EXPECTED.jobs, "weight": EXPECTED.weights, "cpu": [1500.5, 3, 0], "gpu": [2, None, 12.25]})
 GERMAN = PLAIN.replace(",", ";").replace(".", ",")
 
 SPELLINGS = {
@@ -43,9 +39,7 @@ SPELLINGS = {
     "header case and spacing": PLAIN.replace("job,weight", " JOB , Weight ").replace(",", ", "),
     "title rows": "Run times, March\nExported:,2026\n\n" + PLAIN,
     "padded title rows": "Run times;;;\n;;;\n" + GERMAN,
-    "blank rows and columns": "".join(
-        f",{line.replace(',', ',,', 1)},\n,,,,,,\n\n" for line in PLAIN.splitlines()
-    ),
+    "blank rows and columns": "".join(f",{line.replace(',', ',,', 1)},\n,,,,,,\n\n" for line in PLAIN.splitlines()),
     "spaces": PLAIN.replace("3,\n", "3,-\n").replace(",", "   "),
     "pandas index": FRAME.to_csv(),
     "pandas index twice": FRAME.reset_index(names="Unnamed: 0").to_csv(),
@@ -56,14 +50,12 @@ SPELLINGS = {
     "weight last, job second": FRAME[["cpu", "job", "gpu", "weight"]].to_csv(index=False),
     "jobs as columns": "Machine\\Job,Müller,007,NA\ncpu,1500.5,3,0\ngpu,2,x,12.25\nweight,2,1,0.5\n",
     "long": FRAME.melt(["job", "weight"], var_name="machine", value_name="time").dropna().to_csv(),
-    "long, each weight once": "machine,job,time (s),weight\ncpu,Müller,1500.5,2\ngpu,Müller,2,\ncpu,007,3,1\ncpu,NA,0,\ngpu,NA,12.25,.5\n",
+    "long, each weight once": "machine,job,time (s),weight\ncpu,Müller,1500.5,2\ngpu,Müller,2,\n"
+    "cpu,007,3,1\ncpu,NA,0,\ngpu,NA,12.25,.5\n",
     "durations": PLAIN.replace("1500.5,2", "0:25:00.5,2s")
     .replace(",3,", ",0 days 00:00:03,")
     .replace("12.25", "12250 ms"),
-    **{
-        f"ban {ban}": PLAIN.replace("3,\n", f"3,{ban}\n")
-        for ban in ("-", "x", "X", "n/a", "N/A", "inf", "Inf")
-    },
+    **{f"ban {ban}": PLAIN.replace("3,\n", f"3,{ban}\n") for ban in ("-", "x", "X", "n/a", "N/A", "inf", "Inf")},
 }
 
 
@@ -96,9 +88,7 @@ def test_workbooks_from_pandas_with_weights_anywhere(tmp_path):
     FRAME.to_excel(tmp_path / "one.xlsx", startrow=2, startcol=1)
     with pd.ExcelWriter(tmp_path / "two.xlsx") as book:
         FRAME[["job", "weight"]][::-1].to_excel(book, sheet_name="first", index=False)
-        FRAME.drop(columns="weight").set_index("job").T.rename_axis("machine").to_excel(
-            book, sheet_name="second"
-        )
+        FRAME.drop(columns="weight").set_index("job").T.rename_axis("machine").to_excel(book, sheet_name="second")
     FRAME.drop(columns="weight").to_excel(tmp_path / "times.xlsx", index=False)
     FRAME[["job", "weight"]].to_csv(tmp_path / "weights.csv")
     assert sr.read(tmp_path / "one.xlsx") == sr.read(tmp_path / "two.xlsx") == EXPECTED
@@ -120,8 +110,7 @@ def test_files_as_libreoffice_saves_them(tmp_path):
     for form in "xlsx", "csv:Text - txt - csv (StarCalc):59,34,76":
         profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
         subprocess.run(
-            ["soffice", profile, "--headless", "--convert-to", form, "--outdir", tmp_path / "out", source],
-            check=True,
+            ["soffice", profile, "--headless", "--convert-to", form, "--outdir", tmp_path / "out", source], check=True
         )
         instance = sr.read(tmp_path / "out" / f"table.{form.split(':')[0]}")
         assert instance == sr.Instance([[5400, 10800], [93600, INF]], None, ["007", "Müller"], ["cpu", "gpu"])
@@ -151,9 +140,7 @@ def test_a_workbook_that_could_be_misread_is_refused(tmp_path):
 
 
 @settings(max_examples=150)
-@given(
-    st.data(), st.sampled_from(",;\t|"), st.sampled_from(".,"), st.sampled_from(["wide", "columns", "long"])
-)
+@given(st.data(), st.sampled_from(",;\t|"), st.sampled_from(".,"), st.sampled_from(["wide", "columns", "long"]))
 def test_tables_that_pandas_writes_read_back(data, separator, decimal, form):
     names = st.text("qzé7 ,;\"'=<", min_size=1, max_size=6).map(str.strip).filter(bool)
     jobs = data.draw(st.lists(names, min_size=1, max_size=5, unique=True))

@@ -82,9 +82,7 @@ def test_the_audit_refuses_draws_of_the_wrong_shape():
 
 
 def test_the_families_have_their_structure():
-    unrelated, by_job, by_machine, identical = (
-        theory.family(name, 300, 40).times for name in theory.FAMILIES
-    )
+    unrelated, by_job, by_machine, identical = (theory.family(name, 300, 40).times for name in theory.FAMILIES)
     assert (unrelated.min(), unrelated.max()) == (1, 100)
     assert np.ptp(by_job, axis=1).max() == np.ptp(by_machine, axis=0).max() == 19
     assert np.ptp(identical, axis=1).max() == 0

@@ -5,9 +5,9 @@ import functools
 
 import numpy as np
 import pytest
-from oracles import GOALS, optimum
 
 import schedround as sr
+from oracles import GOALS, optimum
 
 INSTANCE = sr.theory.family("job-correlated", 60, 8)
 
@@ -24,9 +24,7 @@ def overlap(claims):
 
 def inflate(claims, bound):
     claims.update(
-        lower_bound=bound,
-        gap=claims["value"] / bound - 1,
-        status="optimal" if bound == claims["value"] else "feasible",
+        lower_bound=bound, gap=claims["value"] / bound - 1, status="optimal" if bound == claims["value"] else "feasible"
     )
 
 
@@ -70,8 +68,7 @@ def test_no_forged_certificate_proves_more_than_the_optimum(objective, k, time_l
     for _ in range(150):
         forged = {
             name: (
-                np.array(value)
-                * rng.normal(1, rng.choice([1e-3, 0.05]), np.shape(value)[:1] * (name[0] in "jfm"))
+                np.array(value) * rng.normal(1, rng.choice([1e-3, 0.05]), np.shape(value)[:1] * (name[0] in "jfm"))
             ).tolist()
             if rng.random() < 0.4
             else value
@@ -94,11 +91,7 @@ def test_a_result_fails_against_another_instance():
 
 @pytest.mark.parametrize(
     ("change", "words"),
-    [
-        ({"format": 2}, "upgrade schedround"),
-        ({"schedule": 3}, "damaged"),
-        ({"value": "1"}, "value must be a number"),
-    ],
+    [({"format": 2}, "upgrade schedround"), ({"schedule": 3}, "damaged"), ({"value": "1"}, "value must be a number")],
 )
 def test_an_unreadable_result_is_bad_input(change, words):
     with pytest.raises(sr.InputError, match=words):

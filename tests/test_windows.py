@@ -4,9 +4,9 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from oracles import random_rectangles
 
 import schedround as sr
+from oracles import random_rectangles
 
 
 def mix(seed, jobs=6, machines=3):
@@ -49,9 +49,7 @@ def test_groups_and_theta_follow_the_paper(seed):
         assert 0 <= tau <= edge["time"]
         assert edge["theta"] == pytest.approx(1.3 * start + tau + 0.2 * edge["time"] * (share > 0.5))
     for machine in "m0", "m1", "m2":
-        edges = sorted(
-            trace.stages["assignment"][machine].values(), key=lambda edge: (edge["theta"], edge["time"])
-        )
+        edges = sorted(trace.stages["assignment"][machine].values(), key=lambda edge: (edge["theta"], edge["time"]))
         assert [edge["start"] for edge in edges] == pytest.approx(
             np.cumsum([0, *(edge["time"] for edge in edges)])[:-1]
         )

@@ -12,9 +12,9 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import AWKWARD_NAMES
 
 import schedround as sr
+from oracles import AWKWARD_NAMES
 
 FORMULAS = ["=1+1", "+a", "-b", "@c", "007", 'Müller, "Q"']
 RESULT = sr.Schedule(sr.Instance(np.arange(1, 13).reshape(6, 2) / 2, None, FORMULAS, ["=m", "n"]), [0, 1] * 3)
@@ -88,9 +88,7 @@ def test_networkx_reads_every_stage_back(tmp_path, trace):
         sr.write(graph, tmp_path / "a.graphml")
         sr.write(graph, tmp_path / "a.json")
         assert same_graph(nx.read_graphml(tmp_path / "a.graphml", force_multigraph=True), graph)
-        assert same_graph(
-            nx.node_link_graph(json.loads((tmp_path / "a.json").read_text()), edges="edges"), graph
-        )
+        assert same_graph(nx.node_link_graph(json.loads((tmp_path / "a.json").read_text()), edges="edges"), graph)
 
 
 @pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
@@ -109,9 +107,7 @@ def test_graphviz_reads_every_stage_and_shows_the_names(tmp_path, trace):
 def test_a_trace_reads_back(tmp_path, trace):
     sr.write(trace, tmp_path / "a.json")
     loaded = sr.read_trace(tmp_path / "a.json")
-    pairs = zip(
-        [*loaded.stages.values(), *loaded.matchings], [*trace.stages.values(), *trace.matchings], strict=True
-    )
+    pairs = zip([*loaded.stages.values(), *loaded.matchings], [*trace.stages.values(), *trace.matchings], strict=True)
     assert all(same_graph(one, other) and one.graph == other.graph for one, other in pairs)
     assert loaded.schedule.rows() == trace.schedule.rows()
     assert sr.read(tmp_path / "a.json") == trace.schedule.instance

@@ -17,9 +17,7 @@ from schedround.model.result import Result
 from schedround.solve import solve
 
 
-def solve_many(
-    sources: Iterable[Any], executor: Executor | None = None, **options: Any
-) -> list[Result | Exception]:
+def solve_many(sources: Iterable[Any], executor: Executor | None = None, **options: Any) -> list[Result | Exception]:
     """Solve each instance, or anything else that `read` takes, with these options of `solve`.
 
     The list is in the order of `sources`. Where one fails, its place holds the exception, and the others

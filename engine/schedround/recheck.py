@@ -160,9 +160,7 @@ def _floor_holds(times: Floats, prices: Floats, k: float, limit: float, floor: f
     times, prices = times[useful], prices[useful]
     ratio = np.append(prices / times, 0.0)
     level = np.minimum((ratio / k) ** (1 / (k - 1)) if k > 1 else np.where(ratio > 1, np.inf, 0.0), limit)
-    length, worth = (
-        np.cumsum(np.append(0.0, part), dtype=np.longdouble).astype(float) for part in (times, prices)
-    )
+    length, worth = (np.cumsum(np.append(0.0, part), dtype=np.longdouble).astype(float) for part in (times, prices))
     excess = np.append(length[1:] - level[:-1], np.inf)
     for job in range(len(times) + 1):
         edge = np.maximum(np.searchsorted(excess, length[job] - load, side="right"), job)

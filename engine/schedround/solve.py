@@ -72,10 +72,7 @@ def solve(
         watch.enter("rounding")
         trace = _round(groundwork.fractional, goal, rng, budget, improve)
         schedule = trace.schedule
-        values = {
-            "fractional": groundwork.fractional.value(objective, k),
-            "rounded": schedule.value(objective, k),
-        }
+        values = {"fractional": groundwork.fractional.value(objective, k), "rounded": schedule.value(objective, k)}
         if improve:
             watch.enter("improving")
             search(groundwork, schedule.assignment[problem.jobs], budget, rng)
@@ -112,9 +109,7 @@ def _check(instance: Instance, start: Schedule | None, improve: bool, callback: 
         raise InputError(f"callback must be a function, not {callback!r}")
 
 
-def _round(
-    fractional: Fractional, goal: Objective, rng: np.random.Generator, budget: Budget, best: bool
-) -> Trace:
+def _round(fractional: Fractional, goal: Objective, rng: np.random.Generator, budget: Budget, best: bool) -> Trace:
     """One draw of the paper's rounding, or the `best` of several."""
     size, divided = len(fractional.job), int((fractional.height < 1).sum())
     budget.spend(ROUNDING_SECONDS * size)
@@ -134,6 +129,4 @@ def _promise(goal: Objective, fractional: float) -> str:
         "norm": f"the rounding's mean (of powers {goal.k:g}, then the root)",
         "makespan": "every rounding",
     }[goal.name]
-    return (
-        f"{claim} is at most {guarantee(goal.name, goal.k):.5g} x the fractional value {figure(fractional)}"
-    )
+    return f"{claim} is at most {guarantee(goal.name, goal.k):.5g} x the fractional value {figure(fractional)}"

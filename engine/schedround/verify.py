@@ -53,9 +53,7 @@ class Verdict:
                 f"lower bound {figure(self.lower_bound)}: the prices prove {figure(self.checked_bound)}; the last "
                 f"{self.lower_bound - self.checked_bound:.4g} rests on the solver's word (branch and bound)"
             )
-        return "\n  ".join(
-            ["verified", "schedule: feasible", f"value {figure(self.value)}: recomputed", bound]
-        )
+        return "\n  ".join(["verified", "schedule: feasible", f"value {figure(self.value)}: recomputed", bound])
 
 
 def verify(instance: Instance, result: Result | Mapping[str, Any] | Source) -> Verdict:
@@ -113,16 +111,12 @@ def _placement(instance: Instance, rows: list[Row]) -> Iterator[str]:
         if (times := placed.pop(job, 0)) != 1:
             yield f"job {job!r} is scheduled {times} times" if times else f"job {job!r} is missing"
     yield from (f"the instance has no job {job!r}" for job in placed)
-    yield from (
-        f"the instance has no machine {row['machine']!r}" for row in rows if row["machine"] not in machines
-    )
+    yield from (f"the instance has no machine {row['machine']!r}" for row in rows if row["machine"] not in machines)
 
 
 def _with_times(instance: Instance, rows: list[Row]) -> Iterator[tuple[Row, float, float]]:
     """Each row with its job's time there, and its weight."""
-    job, machine = (
-        {name: at for at, name in enumerate(names)} for names in (instance.jobs, instance.machines)
-    )
+    job, machine = ({name: at for at, name in enumerate(names)} for names in (instance.jobs, instance.machines))
     for row in rows:
         at = job[row["job"]]
         yield row, float(instance.times[at, machine[row["machine"]]]), float(instance.weights[at])
@@ -131,11 +125,7 @@ def _with_times(instance: Instance, rows: list[Row]) -> Iterator[tuple[Row, floa
 def _timing(instance: Instance, rows: list[Row]) -> Iterator[str]:
     busy = defaultdict(list)
     for row, time, _ in _with_times(instance, rows):
-        start, end, where = (
-            _number(row, "start"),
-            _number(row, "end"),
-            f"job {row['job']!r} on {row['machine']!r}",
-        )
+        start, end, where = (_number(row, "start"), _number(row, "end"), f"job {row['job']!r} on {row['machine']!r}")
         if time == math.inf:
             yield f"{where} is a forbidden pair"
         elif not (0 <= start < math.inf and math.isclose(end, start + time, rel_tol=1e-13)):

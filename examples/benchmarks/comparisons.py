@@ -1,11 +1,11 @@
 """schedround beside general solvers, and its stages beside each other."""
 
 import numpy as np
-from measuring import ours, peer, percent, table
-from targets import LABELS
 
 import schedround as sr
+from measuring import ours, peer, percent, table
 from schedround.theory import family
+from targets import LABELS
 
 PEERS = "CP-SAT", "PyJobShop", "HiGHS"
 
@@ -28,7 +28,13 @@ def peers(data, python):
                 bound = max(run.lower_bound for run in [own, *others])
                 cells = [percent(run.value / bound - 1) for run in [own, *others]]
                 cells[2] = "no model" if objective == "norm" else cells[2]
-                yield label, name, f"{cells[0]} in {own.seconds:.1f} s", *cells[1:], "yes" if own.value <= others[0].value * (1 + 1e-12) else "**no**"
+                yield (
+                    label,
+                    name,
+                    f"{cells[0]} in {own.seconds:.1f} s",
+                    *cells[1:],
+                    "yes" if own.value <= others[0].value * (1 + 1e-12) else "**no**",
+                )
 
     header = ["objective", "instance", "schedround", *PEERS, "as good as CP-SAT"]
     table("Above the best bound: schedround with 2 s, each peer with 10 s", header, rows())
@@ -37,8 +43,17 @@ def peers(data, python):
 def braun(data, python):
     def rows():
         for path in sorted(data.glob("etc/u_*")):
-            own, other = ours(instance := sr.read(path), "makespan", time_limit=10), peer("CP-SAT", instance, "makespan", 10, python)
-            yield path.name, f"{own.value:,.2f}", percent(own.gap), f"{other.value:,.2f}", "yes" if own.value <= other.value else "**no**"
+            own, other = (
+                ours(instance := sr.read(path), "makespan", time_limit=10),
+                peer("CP-SAT", instance, "makespan", 10, python),
+            )
+            yield (
+                path.name,
+                f"{own.value:,.2f}",
+                percent(own.gap),
+                f"{other.value:,.2f}",
+                "yes" if own.value <= other.value else "**no**",
+            )
 
     table("Makespan on Braun's twelve, 10 s each", ["file", "schedround", "proven gap", "CP-SAT", "no worse"], rows())
 
@@ -57,12 +72,27 @@ def stages(data, _):
                 fractional = result.trace.fractional
                 # Loads ignore the order, so any start times will do for the baseline.
                 anchored = fractional if fractional.start is not None else _stacked(fractional)
-                paper = mean(sr.round_completion if objective == "completion" else sr.round_loads, fractional, objective)
-                values = result.stage_values["fractional"], paper, mean(sr.round_independent, anchored, objective), result.value
+                paper = mean(
+                    sr.round_completion if objective == "completion" else sr.round_loads, fractional, objective
+                )
+                values = (
+                    result.stage_values["fractional"],
+                    paper,
+                    mean(sr.round_independent, anchored, objective),
+                    result.value,
+                )
                 divided = len(np.unique(fractional.job[fractional.height < 1]))
                 yield label, name, divided, *(percent(value / result.lower_bound - 1) for value in values)
 
-    header = ["objective", "instance", "jobs in parts", "fractional", "paper's rounding", "independent rounding", "improved"]
+    header = [
+        "objective",
+        "instance",
+        "jobs in parts",
+        "fractional",
+        "paper's rounding",
+        "independent rounding",
+        "improved",
+    ]
     table("What each stage reaches, above the final bound", header, rows())
 
 

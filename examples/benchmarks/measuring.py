@@ -42,7 +42,9 @@ def peer(name, instance, objective, seconds, python):
         np.savez(path := Path(folder) / "instance.npz", times=instance.times, weights=instance.weights)
         command = [python, Path(__file__).with_name("peers.py"), name, objective, str(seconds), path]
         try:
-            answer = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=60 + 3 * seconds).stdout)
+            answer = json.loads(
+                subprocess.run(command, stdout=subprocess.PIPE, check=True, timeout=60 + 3 * seconds).stdout
+            )
         except subprocess.TimeoutExpired:
             return Run(np.inf, 0, seconds)
     value = sr.Schedule(instance, answer["assignment"]).value(objective) if answer["assignment"] else np.inf
@@ -56,7 +58,15 @@ def alone(script):
 
 
 def percent(share):
-    return "none" if share == np.inf else "0" if abs(share) < 5e-7 else f"{100 * share:.2g}%" if share < 0.1 else f"{100 * share:.0f}%"
+    return (
+        "none"
+        if share == np.inf
+        else "0"
+        if abs(share) < 5e-7
+        else f"{100 * share:.2g}%"
+        if share < 0.1
+        else f"{100 * share:.0f}%"
+    )
 
 
 def table(title, header, rows):

@@ -52,10 +52,7 @@ def cp_sat(times, weights, objective, seconds):
         model.add_hint(new, int(value))
         return new
 
-    on = {
-        (job, machine): variable(1, hint[job] == machine)
-        for job, machine in np.argwhere(times <= most).tolist()
-    }
+    on = {(job, machine): variable(1, hint[job] == machine) for job, machine in np.argwhere(times <= most).tolist()}
     for job in range(jobs):
         model.add_exactly_one(on[job, machine] for machine in range(machines) if (job, machine) in on)
     queues = [[job for job in smith_order(times, weights, at) if (job, at) in on] for at in range(machines)]
@@ -88,9 +85,7 @@ def cp_sat(times, weights, objective, seconds):
                 model.add(ends[job] >= after).only_enforce_if(on[job, at])
                 before = after
         for job, end in enumerate(ends):
-            model.add(
-                end >= sum(int(times[job, at]) * on[job, at] for at in range(machines) if (job, at) in on)
-            )
+            model.add(end >= sum(int(times[job, at]) * on[job, at] for at in range(machines) if (job, at) in on))
         model.minimize(sum(int(weight) * end for weight, end in zip(weights, ends, strict=True)))
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, WORKERS

@@ -8,10 +8,9 @@ import sys
 from pathlib import Path
 
 import comparisons
+import schedround as sr
 import targets
 from measuring import table
-
-import schedround as sr
 
 
 def main():

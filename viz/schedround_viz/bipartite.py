@@ -4,18 +4,16 @@ from collections import Counter
 from itertools import groupby
 from typing import Any
 
-from schedround.model.graphs import Attributes, nodes_of
+from schedround.model.graphs import Attributes, edge_values, nodes_of
 from schedround.model.text import count
 from schedround_viz.canvas import MARGIN, TOP, Point, text_width
 from schedround_viz.palette import GREY, INK, MUTED, RULE, WHITE, job_colour, machine_colour
-from schedround_viz.scope import Scope
+from schedround_viz.scope import Scope, share_of
 from schedround_viz.sheet import Sheet
 from schedround_viz.svg import hover
 
 JOBS_AT, PLACES_AT = TOP + 16, TOP + 250
-NOTHING = (
-    "Every job lies wholly in one group, so there is nothing to round: no candidates, marks or segments."
-)
+NOTHING = "Every job lies wholly in one group, so there is nothing to round: no candidates, marks or segments."
 
 
 class Layout:
@@ -28,8 +26,7 @@ class Layout:
         cell = max((sheet.node_width(job) for job in scope.jobs), default=24) + 4
         tags = {machine: sheet.machine_tag(machine, 700 / len(boxes)) for machine, _ in boxes}
         needs = [
-            max(sum(map(self._width, places)) + 8, text_width(tags[machine], 10) + 10)
-            for machine, places in boxes
+            max(sum(map(self._width, places)) + 8, text_width(tags[machine], 10) + 10) for machine, places in boxes
         ]
         sheet.width = max(sheet.width, 2 * MARGIN + max(cell * len(scope.jobs), sum(needs) + 8 * len(boxes)))
         room = sheet.width - 2 * MARGIN
@@ -52,20 +49,16 @@ class Layout:
     def _pull(self, job: int) -> float:
         """A job sits above the middle of its places, which spares crossings."""
         edges = [
-            (place, data)
-            for place, data in self.scope.edges(self.scope.graph.graph["stage"], job)
-            if place in self.at
+            (place, data) for place, data in self.scope.edges(self.scope.graph.graph["stage"], job) if place in self.at
         ]
-        shares = [data.get("y", data.get("share", 1)) + 1e-9 for _, data in edges]
+        shares = [share_of(data) + 1e-9 for _, data in edges]
         return round(
             sum(self.at[place][0] * share for (place, _), share in zip(edges, shares, strict=True))
             / (sum(shares) or 1),
             3,
         )
 
-    def _machine(
-        self, machine: int, tag: str, places: list[Any], left: float, wide: float, stage: str
-    ) -> None:
+    def _machine(self, machine: int, tag: str, places: list[Any], left: float, wide: float, stage: str) -> None:
         sheet, tip = self.sheet, hover(f"machine {self.scope.instance.machines[machine]}", {"index": machine})
         sheet.box((left, PLACES_AT - 14, wide, 54), machine_colour(machine), tip=tip, round_=6, layer=1)
         sheet.text((left + wide / 2, PLACES_AT + 27), tag, tip=tip)
@@ -75,9 +68,7 @@ class Layout:
             x, left = left + own * stretch / 2, left + own * stretch
             self.at[place], tip = (x, PLACES_AT), hover(f"{data['kind']} {data['name']}", without_name(data))
             live, high = place in self.scope.stages[stage], 18 if self._label(place) else 10
-            sheet.box(
-                (x - own / 2 + 2, PLACES_AT - 9, own - 4, high), WHITE, INK if live else RULE, 0.9, tip, 2, 4
-            )
+            sheet.box((x - own / 2 + 2, PLACES_AT - 9, own - 4, high), WHITE, INK if live else RULE, 0.9, tip, 2, 4)
             if self._label(place):
                 sheet.text((x, PLACES_AT), self._label(place), 8, INK if live else MUTED, tip=tip)
 
@@ -137,12 +128,11 @@ def paint_groups(sheet: Sheet, scope: Scope) -> None:
     _explain_groups(sheet)
     sheet.explain_line("share y, by width", job_colour(0), 3)
     _explain_domination(sheet, "the machine dominates: it holds over half of the job")
-    dominated = sum(
-        any(data["dominated"] for data in scope.graph[f"j{job}"].values()) for job in scope.divided
-    )
+    dominated = sum(any(data["dominated"] for data in scope.graph[f"j{job}"].values()) for job in scope.divided)
     sheet.caption = (
-        f"{count(len(nodes_of(scope.graph, 'group')), 'group')}. {len(scope.divided):,} of {count(len(scope.instance.jobs), 'job')} "
-        f"lie in several, and a machine dominates {dominated:,} of those.{scope.left_out()}"
+        f"{count(len(nodes_of(scope.graph, 'group')), 'group')}. {len(scope.divided):,} of "
+        f"{count(len(scope.instance.jobs), 'job')} lie in several, "
+        f"and a machine dominates {dominated:,} of those.{scope.left_out()}"
     )
     if not scope.divided:
         sheet.caption += " There is nothing to round."
@@ -150,7 +140,7 @@ def paint_groups(sheet: Sheet, scope: Scope) -> None:
 
 def _candidate_edges(scope: Scope, stage: str) -> list[tuple[int, Any, Attributes, float]]:
     """Each shown edge, with the bend that parts two parallel ones."""
-    edges = []
+    edges: list[tuple[int, Any, Attributes, float]] = []
     for job in scope.jobs:
         own = scope.edges(stage, job)
         bends = (-16, 16) if len({group for group, _ in own}) == 1 else (0, 0)
@@ -209,9 +199,10 @@ def paint_marked(sheet: Sheet, scope: Scope) -> None:
     sheet.explain_line("marked edge", job_colour(0), 2.4)
     sheet.explain_line("candidate left unmarked", MUTED, 0.9, dashed=True)
     sheet.explain_line("two marked edges of a group, paired", INK, 2)
-    flags = [flag for *_, flag in scope.stages["marked"].edges(data="marked")]
-    pairs = sum(partner is not None for *_, partner in split.edges(data="partner")) // 2
-    sheet.caption = f"{sum(flags):,} of {count(len(flags), 'candidate edge')} are marked, and form {count(pairs, 'pair')}.{scope.left_out()}"
+    flags = edge_values(scope.stages["marked"], "marked")
+    pairs = sum(partner is not None for partner in edge_values(split, "partner")) // 2
+    marked = f"{sum(flags):,} of {count(len(flags), 'candidate edge')} are marked"
+    sheet.caption = f"{marked}, and form {count(pairs, 'pair')}.{scope.left_out()}"
     return None
 
 
@@ -234,10 +225,7 @@ def paint_buckets(sheet: Sheet, scope: Scope) -> None:
     sheet.explain_box("job", job_colour(0), round_=6)
     sheet.explain_box("bucket: b1 is the machine's first", WHITE, INK, round_=2)
     sheet.explain_line("the job's share of the bucket, by width", job_colour(0), 3)
-    sizes = (
-        count(len(nodes_of(scope.graph, "bucket")), "bucket"),
-        count(scope.graph.number_of_edges(), "edge"),
-    )
+    sizes = (count(len(nodes_of(scope.graph, "bucket")), "bucket"), count(scope.graph.number_of_edges(), "edge"))
     found = (
         f"{count(len(scope.divided), 'job')} in several buckets"
         if scope.divided
@@ -264,9 +252,7 @@ def paint_matching(sheet: Sheet, scope: Scope) -> None:
     sheet.explain_line("in the matching", job_colour(0), 3.5)
     sheet.explain_line("not taken", RULE, 1, dashed=True)
     weight = (
-        f" Its weight in the decomposition is {matching.graph['weight']:.4g}."
-        if "weight" in matching.graph
-        else ""
+        f" Its weight in the decomposition is {matching.graph['weight']:.4g}." if "weight" in matching.graph else ""
     )
     sheet.caption = (
         f"Each of {count(len(scope.instance.jobs), 'job')} has a bucket to itself.{weight}{scope.left_out()}"

@@ -29,18 +29,12 @@ def paint_stacks(sheet: Sheet, scope: Scope) -> None:
     step = min(220.0, (lanes.right - lanes.left - 6) / across)
     for machine, places in rows.items():
         for column, bucket in enumerate(places[:across]):
-            left, floor, data = (
-                lanes.left + 8 + column * step,
-                lanes.top[machine] + high - 15,
-                graph.nodes[bucket],
-            )
+            left, floor, data = (lanes.left + 8 + column * step, lanes.top[machine] + high - 15, graph.nodes[bucket])
             tall, tip = high - 20, hover(f"bucket {data['name']}", without_name(data))
             sheet.box((left, floor - tall, step - 10, tall), WHITE, tip=tip, layer=2.5)
             sheet.box((left, floor - tall, step - 10, tall), "none", INK, 1.2, layer=3.5)
             sheet.text((left + step / 2 - 5, floor + 8), f"b{data['level']}", 8, MUTED, tip=tip)
-            shares = [
-                (-edge["time"], graph.nodes[node]["index"], edge) for node, edge in edges_at(graph, bucket)
-            ]
+            shares = [(-edge["time"], graph.nodes[node]["index"], edge) for node, edge in edges_at(graph, bucket)]
             for _, job, edge in sorted(shares, key=lambda share: share[:2]):
                 floor -= tall * edge["share"]
                 box, fill = (
@@ -61,7 +55,9 @@ def paint_stacks(sheet: Sheet, scope: Scope) -> None:
     if len(shown) < len(scope.instance.jobs):
         sheet.explain_box("other jobs", GREY)
     total, drawn = len(nodes_of(graph, "bucket")), sum(min(across, len(places)) for places in rows.values())
-    sheet.caption = f"{count(total, 'bucket')}{f', of which {drawn} are drawn' * (drawn < total)}.{scope.left_out(lanes=True)}"
+    sheet.caption = (
+        f"{count(total, 'bucket')}{f', of which {drawn} are drawn' * (drawn < total)}.{scope.left_out(lanes=True)}"
+    )
 
 
 def paint_decomposition(sheet: Sheet, scope: Scope) -> None:
@@ -69,16 +65,13 @@ def paint_decomposition(sheet: Sheet, scope: Scope) -> None:
     matchings, jobs = scope.trace.matchings, [job for job in scope.jobs if job in scope.divided]
     if not matchings:
         sheet.caption = f"{count(len(scope.divided), 'job')} in several buckets."
-        long = "The list of matchings would be long, so it is not kept. The matching that follows has the same marginals."
-        return sheet.say(
-            long
-            if scope.divided
-            else "Every job lies in one bucket: there is one matching, and nothing to round."
+        long = (
+            "The list of matchings would be long, so it is not kept. The matching that follows has the same marginals."
         )
-    taken, weights = (
-        scope.stages["matching"].graph["number"],
-        [matching.graph["weight"] for matching in matchings],
-    )
+        return sheet.say(
+            long if scope.divided else "Every job lies in one bucket: there is one matching, and nothing to round."
+        )
+    taken, weights = (scope.stages["matching"].graph["number"], [matching.graph["weight"] for matching in matchings])
     rows = sorted(
         sorted(range(len(weights)), key=lambda at: (at != taken, -weights[at]))[:MOST_MATCHINGS],
         key=lambda at: -weights[at],
@@ -99,31 +92,16 @@ def paint_decomposition(sheet: Sheet, scope: Scope) -> None:
         sheet.text((left - 6, top + 15), f"{weights[number]:.3f}", 10, align="right", tip=tip)
         for column, job in enumerate(jobs):
             ((bucket, edge),) = edges_at(matchings[number], f"j{job}")
-            data, machine, middle = (
-                scope.graph.nodes[bucket],
-                scope.machine_of(bucket),
-                left + cell * (column + 0.5),
-            )
+            data, machine, middle = (scope.graph.nodes[bucket], scope.machine_of(bucket), left + cell * (column + 0.5))
             tip = sheet.job_tip(job, edge, f" \u2013 {data['name']}, in matching {number + 1}")
-            sheet.box(
-                (middle - cell / 2 + 2, top + 2, cell - 4, 26), machine_colour(machine), tip=tip, round_=3
-            )
+            sheet.box((middle - cell / 2 + 2, top + 2, cell - 4, 26), machine_colour(machine), tip=tip, round_=3)
             sheet.text((middle, top + 10), sheet.machine_tag(machine, cell - 8, 8), 8, tip=tip)
             sheet.text((middle, top + 21), f"b{data['level']}", 8, tip=tip)
         if number == taken:
-            sheet.box(
-                (MARGIN, top - 1, left - MARGIN + cell * len(jobs) + 2, 32),
-                "none",
-                ACCENT,
-                2,
-                round_=5,
-                layer=1,
-            )
+            sheet.box((MARGIN, top - 1, left - MARGIN + cell * len(jobs) + 2, 32), "none", ACCENT, 2, round_=5, layer=1)
     sheet.bottom = TOP + 32 + 34 * len(rows)
     sheet.explain_box("the machine and bucket that the matching gives the job", machine_colour(0), round_=2)
     sheet.explain_box("the matching drawn", WHITE, ACCENT, 2, 3)
-    rest = f" The {len(rows)} drawn here weigh {figure(sum(weights[at] for at in rows))}." * (
-        len(rows) < len(weights)
-    )
+    rest = f" The {len(rows)} drawn here weigh {figure(sum(weights[at] for at in rows))}." * (len(rows) < len(weights))
     sheet.caption = f"{count(len(weights), 'matching')}, whose weights sum to 1.{rest}{scope.left_out()}"
     return None

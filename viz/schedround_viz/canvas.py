@@ -71,11 +71,7 @@ class Canvas:
             "parse_math": False,
             "usetex": False,
         }
-        self._add(
-            Text(at[0], at[1] + 0.36 * size, printable(text), size=size, color=colour, ha=align, **style),
-            tip,
-            5,
-        )
+        self._add(Text(at[0], at[1] + 0.36 * size, printable(text), size=size, color=colour, ha=align, **style), tip, 5)
 
     def box(
         self,
@@ -91,9 +87,7 @@ class Canvas:
         style: dict[str, Any] = {"facecolor": fill, "edgecolor": edge, "linewidth": width}
         if round_:
             self._add(
-                FancyBboxPatch(box[:2], *box[2:], boxstyle=f"round,pad=0,rounding_size={round_}", **style),
-                tip,
-                layer,
+                FancyBboxPatch(box[:2], *box[2:], boxstyle=f"round,pad=0,rounding_size={round_}", **style), tip, layer
             )
         else:
             self._add(Rectangle(box[:2], *box[2:], **style), tip, layer)
@@ -105,13 +99,7 @@ class Canvas:
         self._add(PolyCollection(corners, facecolors=fills, edgecolors=WHITE, linewidths=edges or 0), None, 2)
 
     def dot(
-        self,
-        at: Point,
-        radius: float,
-        fill: str,
-        edge: str = "none",
-        width: float = 1,
-        tip: str | None = None,
+        self, at: Point, radius: float, fill: str, edge: str = "none", width: float = 1, tip: str | None = None
     ) -> None:
         """A circle."""
         self._add(Circle(at, radius, facecolor=fill, edgecolor=edge, linewidth=width), tip, 4)
@@ -138,9 +126,7 @@ class Canvas:
     def onto(self, ax: Axes | None) -> Axes:
         """Put the shapes on new axes of the sheet's size, or scale them to fit the axes given."""
         if ax is None:
-            ax = Figure(figsize=(self.width / 72, self.bottom / 72), facecolor=WHITE, layout="none").add_axes(
-                (0, 0, 1, 1)
-            )
+            ax = Figure(figsize=(self.width / 72, self.bottom / 72), facecolor=WHITE).add_axes((0, 0, 1, 1))
         ax.set(xlim=(0, self.width), ylim=(self.bottom, 0), aspect="equal")
         ax.set_axis_off()
         scale = 72 / ax.figure.dpi * min(ax.bbox.width / self.width, ax.bbox.height / self.bottom)

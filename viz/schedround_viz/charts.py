@@ -54,24 +54,16 @@ def paint_gantt(sheet: Sheet, schedule: Schedule, followed: Sequence[int] = ()) 
         for machine in machines:
             own = schedule.assignment == machine
             tip = hover(
-                f"machine {instance.machines[machine]}",
-                {"jobs": int(own.sum()), "load": schedule.loads[machine]},
+                f"machine {instance.machines[machine]}", {"jobs": int(own.sum()), "load": schedule.loads[machine]}
             )
             wide = lanes.x(schedule.end[own].max(initial=0)) - lanes.left
             sheet.box((lanes.left, lanes.top[machine], wide, lanes.height[machine]), GREY, tip=tip, layer=1)
     for job in jobs:
         machine, start, end = int(schedule.assignment[job]), schedule.start[job], schedule.end[job]
         tip = sheet.job_tip(
-            job,
-            {"start": start, "end": end, "weight": instance.weights[job]},
-            f" on {instance.machines[machine]}",
+            job, {"start": start, "end": end, "weight": instance.weights[job]}, f" on {instance.machines[machine]}"
         )
-        box = (
-            lanes.x(start),
-            lanes.top[machine],
-            max(0.6, lanes.x(end) - lanes.x(start)),
-            lanes.height[machine],
-        )
+        box = (lanes.x(start), lanes.top[machine], max(0.6, lanes.x(end) - lanes.x(start)), lanes.height[machine])
         sheet.job_box(job, box, tip)
     sheet.key_jobs(jobs if len(jobs) <= max(MOST_JOBS, MOST_KEYED - len(machines)) else followed, always=True)
     sheet.caption = (
@@ -99,8 +91,6 @@ def paint_loads(sheet: Sheet, schedule: Schedule, fractional: Fractional | None)
             )
             sheet.box((lanes.left, top, end - lanes.left, high), fill, tip=tip)
             sheet.text((end + 4, top + high / 2), figure(values[machine]), 8, ink, "left", tip)
-    beside = (
-        "" if fractional is None else f" The highest fractional load is {figure(fractional.loads.max())}."
-    )
-    numbers = f"The highest load is {figure(schedule.value('makespan'))}, and the L2 norm is {figure(schedule.value('norm'))}."
-    sheet.caption = numbers + beside + left_out
+    beside = "" if fractional is None else f" The highest fractional load is {figure(fractional.loads.max())}."
+    peak, norm = (figure(schedule.value(objective)) for objective in ("makespan", "norm"))
+    sheet.caption = f"The highest load is {peak}, and the L2 norm is {norm}.{beside}{left_out}"

@@ -16,28 +16,18 @@ class Lanes:
     """Draws the rows, and maps times to the sheet. Past a `knee`, the time axis is logarithmic."""
 
     def __init__(
-        self,
-        sheet: Sheet,
-        machines: Sequence[int],
-        heights: Sequence[float],
-        right: float = 0,
-        top: float = TOP,
+        self, sheet: Sheet, machines: Sequence[int], heights: Sequence[float], right: float = 0, top: float = TOP
     ) -> None:
         size, gap = (10, 8) if min(heights, default=20) >= 20 else (8, 3)
         tags = [sheet.machine_tag(machine, 150, size) for machine in machines]
         self.sheet, self.first = sheet, top
         self.left = MARGIN + 16 + max((text_width(tag, size) for tag in tags), default=0)
         self.right = sheet.width - MARGIN - 12 - right
-        self.top = dict(
-            zip(machines, accumulate((high + gap for high in heights), initial=top), strict=False)
-        )
+        self.top = dict(zip(machines, accumulate((high + gap for high in heights), initial=top), strict=False))
         self.height = dict(zip(machines, heights, strict=True))
         self._span, self._knee = 1.0, 0.0
         for machine, tag, high in zip(machines, tags, heights, strict=True):
-            y, tip = (
-                self.top[machine],
-                hover(f"machine {sheet.instance.machines[machine]}", {"index": machine}),
-            )
+            y, tip = (self.top[machine], hover(f"machine {sheet.instance.machines[machine]}", {"index": machine}))
             sheet.box((self.left, y, self.right - self.left, high), PALE, layer=0)
             sheet.box((self.left - 8, y, 5, high), machine_colour(machine), tip=tip)
             sheet.text((self.left - 14, y + high / 2), tag, size, align="right", tip=tip)
@@ -45,11 +35,7 @@ class Lanes:
 
     def x(self, time: float) -> float:
         """Where a time lies."""
-        share = (
-            math.log1p(time / self._knee) / math.log1p(self._span / self._knee)
-            if self._knee
-            else time / self._span
-        )
+        share = math.log1p(time / self._knee) / math.log1p(self._span / self._knee) if self._knee else time / self._span
         return self.left + (self.right - self.left) * share
 
     def axis(self, span: float, label: str, knee: float = 0.0) -> None:
@@ -59,11 +45,7 @@ class Lanes:
             powers = range(math.floor(math.log10(knee / 2)), math.floor(math.log10(self._span)) + 1)
             ticks = [
                 0.0,
-                *(
-                    step * 10.0**power
-                    for power in powers
-                    for step in (1, 2, 5)[: 3 if len(powers) < 5 else 1]
-                ),
+                *(step * 10.0**power for power in powers for step in (1, 2, 5)[: 3 if len(powers) < 5 else 1]),
             ]
         else:
             ticks = [float(tick) for tick in MaxNLocator(9, steps=[1, 2, 5, 10]).tick_values(0, self._span)]
@@ -83,6 +65,4 @@ def even_lanes(
     sheet: Sheet, machines: Sequence[int], most: float, least: float, right: float = 0, top: float = TOP
 ) -> Lanes:
     """Rows of one height, between `least` and `most`, that together suit a slide."""
-    return Lanes(
-        sheet, machines, [max(least, min(most, 380 / max(1, len(machines))))] * len(machines), right, top
-    )
+    return Lanes(sheet, machines, [max(least, min(most, 380 / max(1, len(machines))))] * len(machines), right, top)

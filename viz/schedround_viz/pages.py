@@ -78,8 +78,4 @@ def for_notebook(value: Trace | Result) -> str:
             .get_template("notebook.html")
             .render(summary=str(value), pictures=[], chart=to_svg(gantt(value.schedule)))
         )
-    return (
-        _templates()
-        .get_template("notebook.html")
-        .render(summary=repr(value), pictures=pictures(value), chart="")
-    )
+    return _templates().get_template("notebook.html").render(summary=repr(value), pictures=pictures(value), chart="")

@@ -57,13 +57,7 @@ def paper_plot(name: str, ax: Axes | None = None) -> Axes:
             ax.plot(at, 0.1 * at, "--", color=MUTED, label="0.1 r, which Q stays above from r = 11.8")
         else:
             best, word = extreme(values), "least" if extreme is np.argmin else "greatest"
-            ax.plot(
-                at[best],
-                values[best],
-                "o",
-                color=ACCENT,
-                label=f"{word}: {values[best]:.6g} at {at[best]:.3f}",
-            )
+            ax.plot(at[best], values[best], "o", color=ACCENT, label=f"{word}: {values[best]:.6g} at {at[best]:.3f}")
         ax.set(title=title, xlabel=across, ylabel=up)
     ax.legend(frameon=False)
     return ax
@@ -82,9 +76,7 @@ def heat_map(audit: theory.Audit, ax: Axes | None = None) -> Axes:
     mesh = ax.pcolormesh(
         edges, edges, ratio, cmap="RdBu_r", vmin=promised - 0.5, vmax=promised + 0.5, rasterized=jobs > 60
     )
-    bar = ax.figure.colorbar(
-        mesh, ax=ax, label=f"meetings / chance (promised: at most {promised:.4f})", extend="both"
-    )
+    bar = ax.figure.colorbar(mesh, ax=ax, label=f"meetings / chance (promised: at most {promised:.4f})", extend="both")
     bar.ax.axhline(promised, color=INK)
     wrong = np.concatenate([audit.violations("same group"), audit.violations("same machine")])
     if len(wrong):

@@ -81,8 +81,7 @@ def _lay_out(sheet: Sheet, scope: Scope, lanes: Lanes, pieces: list[Piece]) -> l
     detailed = [piece for piece in ranked[:MOST_DETAILED] if piece.job in shown]
     rest = ranked[len(detailed) :]
     sheet.boxes(
-        [piece.box(lanes) for piece in rest],
-        [job_colour(piece.job) if piece.job in shown else GREY for piece in rest],
+        [piece.box(lanes) for piece in rest], [job_colour(piece.job) if piece.job in shown else GREY for piece in rest]
     )
     sheet.key_jobs(scope.lane_jobs, always=True)
     return detailed
@@ -104,9 +103,7 @@ def paint_fractional(sheet: Sheet, scope: Scope) -> None:
     else:
         pieces, span = _pieces(scope)
         lanes.axis(span, "time")
-        sheet.explain_box(
-            "a rectangle: width = time on this machine, height = share of the job", job_colour(0)
-        )
+        sheet.explain_box("a rectangle: width = time on this machine, height = share of the job", job_colour(0))
     for piece in _lay_out(sheet, scope, lanes, pieces):
         shares = {"share": piece.height, "time": float(scope.instance.times[piece.job, piece.machine])}
         place = f" on {scope.instance.machines[piece.machine]}"
@@ -122,9 +119,7 @@ def paint_fractional(sheet: Sheet, scope: Scope) -> None:
         else "all whole: the LP's solution is integral, so there is nothing to round"
     )
     value = "" if scope.trace.rounding == "loads" else f" The LP's value is {figure(fractional.value())}."
-    sheet.caption = (
-        f"{count(len(fractional.job), noun)} for {count(len(scope.instance.jobs), 'job')}, {found}.{value}"
-    )
+    sheet.caption = f"{count(len(fractional.job), noun)} for {count(len(scope.instance.jobs), 'job')}, {found}.{value}"
     sheet.caption += scope.left_out(lanes=True)
 
 
@@ -159,19 +154,13 @@ def paint_windows(sheet: Sheet, scope: Scope) -> None:
         window, middle = base_window(piece.start, shift, rho), box[1] + box[3] / 2
         tip = piece.tip(sheet, tau=shift, group="the job's own" if window is None else f"window {window}")
         sheet.box(
-            box,
-            WHITE if window is None else tint(distinct(window), 0.42),
-            MUTED,
-            0.6 if box[3] > 3 else 0.1,
-            tip,
+            box, WHITE if window is None else tint(distinct(window), 0.42), MUTED, 0.6 if box[3] > 3 else 0.1, tip
         )
         if box[3] >= 4:
             _shift(sheet, piece, (lanes.x(piece.start + shift), middle), box, tip)
     sheet.explain("shifted start s + \u03c4", lambda at: sheet.dot(at, 3.5, job_colour(0), INK, 0.6))
     sheet.explain_box(
-        "starts before the window that holds its dot: joins that window's group",
-        tint(distinct(0), 0.42),
-        MUTED,
+        "starts before the window that holds its dot: joins that window's group", tint(distinct(0), 0.42), MUTED
     )
     sheet.explain_box("in its job's own group", WHITE, MUTED)
     windows = [data for _, data in scope.graph.nodes(data=True) if "window" in data]

@@ -16,26 +16,25 @@ from schedround.model.trace import Trace
 MOST_JOBS, MOST_PLACES, MOST_MACHINES = 30, 56, 12
 
 
+def share_of(edge: Attributes) -> float:
+    """How much of its job an edge carries, in any stage that has shares."""
+    return next(edge[name] for name in ("y", "share", "height") if name in edge)
+
+
 class Scope:
     """The `jobs` and `machines` to draw, by index, and the groups or buckets of those jobs, as `places`."""
 
     def __init__(self, trace: Trace, job: int | str | None, machine: int | str | None) -> None:
         self.trace, self.instance, self.stages = trace, trace.fractional.instance, trace.stages
-        self.graph = next(
-            self.stages[name] for name in ("groups", "buckets", "fractional") if name in self.stages
-        )
+        self.graph = next(self.stages[name] for name in ("groups", "buckets", "fractional") if name in self.stages)
         self.divided = {index for index in range(len(self.instance.jobs)) if len(self.graph[f"j{index}"]) > 1}
         if job is not None and machine is not None:
             raise InputError("choose a job or a machine to draw around, not both")
         self.focus_job = None if job is None else int(indices("job", [job], self.instance.jobs)[0])
-        self.focus_machine = (
-            None if machine is None else int(indices("machine", [machine], self.instance.machines)[0])
-        )
+        self.focus_machine = None if machine is None else int(indices("machine", [machine], self.instance.machines)[0])
         self.focused, everyone = job is not None or machine is not None, list(range(len(self.instance.jobs)))
         small = len(everyone) <= MOST_JOBS and not self.focused
-        self.jobs = (
-            everyone if small and len(self._places_of(everyone)) <= MOST_PLACES else self._choose_jobs()
-        )
+        self.jobs = everyone if small and len(self._places_of(everyone)) <= MOST_PLACES else self._choose_jobs()
         self.lane_jobs = everyone if small else self.jobs
         """The jobs of pictures with a row for each machine, which have more room."""
         self.places = self._choose_places()
@@ -55,20 +54,14 @@ class Scope:
         jobs, machines = self.instance.times.shape
         parts, shown = [], self.lane_jobs if lanes else self.jobs
         if len(shown) < jobs:
-            divided = (
-                f" ({len(self.divided.intersection(shown))} of the {len(self.divided):,} that are divided)"
-            )
+            divided = f" ({len(self.divided.intersection(shown))} of the {len(self.divided):,} that are divided)"
             parts.append(f"{len(shown)} of {count(jobs, 'job')}" + divided * (0 < len(self.divided) < jobs))
         if lanes and len(self.machines) < machines:
             parts.append(f"{len(self.machines)} of {count(machines, 'machine')}")
         if not lanes and len(self.places) < (every := len(self._places_of(self.jobs))):
             parts.append(f"the {len(self.places)} largest of their {every:,} places")
         around = "" if self.focus_job is None else f" around job {self.instance.jobs[self.focus_job]}"
-        around += (
-            ""
-            if self.focus_machine is None
-            else f" around machine {self.instance.machines[self.focus_machine]}"
-        )
+        around += "" if self.focus_machine is None else f" around machine {self.instance.machines[self.focus_machine]}"
         return f" Shown{around}: {'; '.join(parts)}. The rest is left out." if parts else ""
 
     def _places_of(self, jobs: list[int]) -> set[Any]:
@@ -78,10 +71,7 @@ class Scope:
         jobs: list[int] = []
         for job in self._outwards():
             places = self._places_of([*jobs, job])
-            wide = (
-                len(places) > MOST_PLACES
-                or len({self.machine_of(place) for place in places}) > MOST_MACHINES + 4
-            )
+            wide = len(places) > MOST_PLACES or len({self.machine_of(place) for place in places}) > MOST_MACHINES + 4
             if len(jobs) == MOST_JOBS or (wide and len(jobs) >= 4):
                 break
             jobs.append(job)
@@ -98,19 +88,13 @@ class Scope:
             yield job
             node = f"j{job}"
             near = sorted(
-                {
-                    self.graph.nodes[other]["index"]
-                    for place in self.graph[node]
-                    for other in self.graph[place]
-                }
+                {self.graph.nodes[other]["index"] for place in self.graph[node] for other in self.graph[place]}
             )
             waiting.extend(
                 sorted(near, key=lambda other: other not in self.divided)[:MOST_JOBS] if self.focused else ()
             )
             if node in split:
-                waiting.extendleft(
-                    sorted(split.nodes[other]["index"] for copy in split[node] for other in split[copy])
-                )
+                waiting.extendleft(sorted(split.nodes[other]["index"] for copy in split[node] for other in split[copy]))
 
     def _starts(self, split: nx.Graph) -> list[int]:
         fractional = self.trace.fractional
@@ -130,7 +114,7 @@ class Scope:
         mass = dict.fromkeys(sorted(self._places_of(self.jobs)), 0.0)
         for job in self.jobs:
             for place, data in edges_at(self.graph, f"j{job}"):
-                mass[place] += data.get("y", data.get("share", 0.0)) + 100 * taken.has_edge(f"j{job}", place)
+                mass[place] += share_of(data) + 100 * taken.has_edge(f"j{job}", place)
         kept = sorted(mass, key=lambda place: -mass[place])[:MOST_PLACES]
 
         def order(place: Any) -> tuple[int, float, int]:

@@ -34,10 +34,7 @@ class Sheet(Canvas):
     def key_jobs(self, jobs: Iterable[int], always: bool = False) -> None:
         """List these jobs in the key if their tags are numbers, or `always` where shapes may be too small for tags."""
         for job in jobs if always or not self._short else ():
-            self._keyed["job", job] = (
-                f"#{job + 1} " * (not self._short) + self.instance.jobs[job],
-                job_colour(job),
-            )
+            self._keyed["job", job] = (f"#{job + 1} " * (not self._short) + self.instance.jobs[job], job_colour(job))
 
     def machine_tag(self, machine: int, room: float, size: float = 10) -> str:
         """A machine's name if it fits in `room`, and else its number, which the key explains."""
@@ -85,17 +82,11 @@ class Sheet(Canvas):
 
     def explain_line(self, meaning: str, colour: str, width: float = 2, dashed: bool = False) -> None:
         """A legend entry for a line."""
-        self.explain(
-            meaning, lambda at: self.line([(at[0] - 11, at[1]), (at[0] + 11, at[1])], colour, width, dashed)
-        )
+        self.explain(meaning, lambda at: self.line([(at[0] - 11, at[1]), (at[0] + 11, at[1])], colour, width, dashed))
 
-    def explain_box(
-        self, meaning: str, fill: str, edge: str = "none", width: float = 0.8, round_: float = 0
-    ) -> None:
+    def explain_box(self, meaning: str, fill: str, edge: str = "none", width: float = 0.8, round_: float = 0) -> None:
         """A legend entry for a rectangle or node."""
-        self.explain(
-            meaning, lambda at: self.box((at[0] - 9, at[1] - 6, 18, 12), fill, edge, width, round_=round_)
-        )
+        self.explain(meaning, lambda at: self.box((at[0] - 9, at[1] - 6, 18, 12), fill, edge, width, round_=round_))
 
     def finish(self, title: str, ax: Axes | None) -> Axes:
         """Add the title, legend, key and caption, and draw."""
@@ -128,12 +119,7 @@ class Sheet(Canvas):
             for row, line in enumerate(lines):
                 self.bottom += (size + 3) * (row > 0)
                 self.text(
-                    (left + indent, self.bottom),
-                    line,
-                    size,
-                    INK,
-                    "left",
-                    None if job is None else hover("", {}, job),
+                    (left + indent, self.bottom), line, size, INK, "left", None if job is None else hover("", {}, job)
                 )
             left = left + wide + 18 if len(lines) == 1 else self.width
 

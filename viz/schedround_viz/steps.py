@@ -8,13 +8,7 @@ from matplotlib.axes import Axes
 from schedround.model.errors import InputError, expect
 from schedround.model.trace import Trace
 from schedround_viz.anchors import paint_anchors
-from schedround_viz.bipartite import (
-    paint_buckets,
-    paint_candidates,
-    paint_groups,
-    paint_marked,
-    paint_matching,
-)
+from schedround_viz.bipartite import paint_buckets, paint_candidates, paint_groups, paint_marked, paint_matching
 from schedround_viz.buckets import paint_decomposition, paint_stacks
 from schedround_viz.charts import paint_gantt, paint_loads
 from schedround_viz.rectangles import paint_fractional, paint_windows
@@ -73,39 +67,42 @@ _COMPLETION = {
     "groups": _Step(
         "Jobs and groups",
         paint_groups,
-        "Time is now forgotten. Each job holds shares y of groups, and must pick one group with probability y. The aim "
-        "is that two jobs meet in a group less often than by chance. A job is exempt on a machine that dominates it.",
+        "Time is now forgotten. Each job holds shares y of groups, and must pick one group with probability y. The "
+        "aim is that two jobs meet in a group less often than by chance. A job is exempt on a machine that dominates "
+        "it.",
     ),
     "candidates": _Step(
         "Two candidates for each job (H-cand)",
         paint_candidates,
-        "Each divided job draws two of its groups, with chances y, and will end in one of them by a fair coin. The two "
-        "are on different machines unless one machine dominates the job. A job that lies in one group has no choice.",
+        "Each divided job draws two of its groups, with chances y, and will end in one of them by a fair coin. The "
+        "two are on different machines unless one machine dominates the job. A job that lies in one group has no "
+        "choice.",
     ),
     "marked": _Step(
         "Marking and pairing (H-mark)",
         paint_marked,
-        "Each undominated candidate edge is marked by chance, small shares more often. Each group then pairs its marked "
-        "edges at random. Two paired jobs are the ones that the coins will try to keep apart.",
+        "Each undominated candidate edge is marked by chance, small shares more often. Each group then pairs its "
+        "marked edges at random. Two paired jobs are the ones that the coins will try to keep apart.",
     ),
     "split": _Step(
         "Paths and cycles (H-split)",
         paint_split,
-        "Each pair gets its own copy of its group, and so does each edge without a partner. Now no node has more than "
-        "two edges, so the graph falls apart into paths and cycles, on which jobs and groups alternate.",
+        "Each pair gets its own copy of its group, and so does each edge without a partner. Now no node has more "
+        "than two edges, so the graph falls apart into paths and cycles, on which jobs and groups alternate.",
     ),
     "segments": _Step(
         "Segments and coins",
         paint_segments,
-        "The paths and cycles are cut into segments of two or three jobs. One coin sends all jobs of a segment the same "
-        "way round. So a centre gets exactly one of its two jobs, never both. That is the strong negative correlation.",
+        "The paths and cycles are cut into segments of two or three jobs. One coin sends all jobs of a segment the "
+        "same way round. So a centre gets exactly one of its two jobs, never both. That is the strong negative "
+        "correlation.",
     ),
     "assignment": _Step(
         "Anchors and the order by \u03b8",
         paint_anchors,
         "Each job now has a group, and so a machine. It draws one of its rectangles in that group as its anchor. The "
-        "anchor's start and the job's shift give a time \u03b8, and each machine runs its jobs in order of \u03b8. On "
-        "average this costs at most 1.45 times the LP's value.",
+        "anchor's start and the job's shift give a time \u03b8, and each machine runs its jobs in order of \u03b8. "
+        "On average this costs at most 1.45 times the LP's value.",
     ),
     "schedule": _SCHEDULE,
 }
@@ -114,8 +111,8 @@ _INDEPENDENT = {
     "assignment": _Step(
         "Anchors and the order by \u03b8",
         paint_anchors,
-        "Each job draws one of its rectangles on its own, and a random time \u03b8 within it. Each machine runs its jobs "
-        "in order of \u03b8. On average this costs at most 1.5 times the LP's value.",
+        "Each job draws one of its rectangles on its own, and a random time \u03b8 within it. Each machine runs its "
+        "jobs in order of \u03b8. On average this costs at most 1.5 times the LP's value.",
     ),
     "schedule": _SCHEDULE,
 }
@@ -124,13 +121,14 @@ _LOADS = {
     "stacks": _Step(
         "Shares poured into buckets",
         paint_stacks,
-        "Each machine pours its shares into buckets that hold 1 each, longest job first. A share that does not fit spills "
-        "into the next bucket. So no job in a bucket is longer than any job in the bucket before.",
+        "Each machine pours its shares into buckets that hold 1 each, longest job first. A share that does not fit "
+        "spills into the next bucket. So no job in a bucket is longer than any job in the bucket before.",
     ),
     "buckets": _Step(
         "Jobs and buckets",
         paint_buckets,
-        "The same shares as a graph. They sum to 1 at each job, and to at most 1 at each bucket: a fractional matching.",
+        "The same shares as a graph. They sum to 1 at each job, and to at most 1 at each bucket: a fractional "
+        "matching.",
     ),
     "decomposition": _Step(
         "The decomposition into matchings",
@@ -141,14 +139,14 @@ _LOADS = {
     "matching": _Step(
         "The matching drawn",
         paint_matching,
-        "Each job has one bucket, and each full bucket has one job. So every machine gets one of its longest jobs, one of "
-        "the next longest, and so on, whichever matching is drawn.",
+        "Each job has one bucket, and each full bucket has one job. So every machine gets one of its longest jobs, "
+        "one of the next longest, and so on, whichever matching is drawn.",
     ),
     "assignment": _Step(
         "Loads beside the fractional loads",
         lambda sheet, scope: paint_loads(sheet, scope.trace.schedule, scope.trace.fractional),
-        "Each job goes to its bucket's machine. A load passes its fractional load by at most one job, and on average the "
-        "two are equal. That keeps every L_k norm near the LP's value.",
+        "Each job goes to its bucket's machine. A load passes its fractional load by at most one job, and on average "
+        "the two are equal. That keeps every L_k norm near the LP's value.",
     ),
     "schedule": _SCHEDULE,
 }
@@ -156,12 +154,7 @@ _STEPS = {"completion": _COMPLETION, "independent": _INDEPENDENT, "loads": _LOAD
 
 
 def draw(
-    trace: Trace,
-    name: str,
-    ax: Axes | None = None,
-    *,
-    job: int | str | None = None,
-    machine: int | str | None = None,
+    trace: Trace, name: str, ax: Axes | None = None, *, job: int | str | None = None, machine: int | str | None = None
 ) -> Axes:
     """Draw one step: any of `trace.stages`, "schedule", or "windows", "stacks" or "decomposition" where they apply.
 
@@ -175,22 +168,14 @@ def draw(
     return _painted(steps[name], Scope(trace, job, machine)).finish(steps[name].title, ax)
 
 
-def pictures(
-    trace: Trace, *, job: int | str | None = None, machine: int | str | None = None
-) -> list[Picture]:
+def pictures(trace: Trace, *, job: int | str | None = None, machine: int | str | None = None) -> list[Picture]:
     """Every step of a trace, in order. `job` and `machine` are as for `draw`."""
     expect("trace", trace, Trace)
     scope, drawn = Scope(trace, job, machine), []
     for name, step in _STEPS[trace.rounding].items():
         sheet = _painted(step, scope)
         drawn.append(
-            Picture(
-                name,
-                step.title,
-                step.explanation,
-                sheet.caption,
-                to_svg(sheet.finish(step.title, None), name),
-            )
+            Picture(name, step.title, step.explanation, sheet.caption, to_svg(sheet.finish(step.title, None), name))
         )
     return drawn
 

@@ -23,8 +23,7 @@ _MARK = "hover:"
 def hover(heading: str, attributes: Mapping[str, Any], job: int | None = None) -> str:
     """An artist's gid, which `to_svg` turns into a tooltip and the page's handle on a job."""
     lines = [
-        f"{key} = {value:.6g}" if isinstance(value, float) else f"{key} = {value}"
-        for key, value in attributes.items()
+        f"{key} = {value:.6g}" if isinstance(value, float) else f"{key} = {value}" for key, value in attributes.items()
     ]
     return f"{_MARK}{'' if job is None else job}:" + quote("\n".join(map(printable, [heading, *lines])))
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import networkx as nx
 
-from schedround.model.graphs import Attributes
+from schedround.model.graphs import Attributes, edge_values
 from schedround.model.text import count
 from schedround.snc.segments import walks
 from schedround_viz.bipartite import NOTHING, without_name
@@ -52,13 +52,9 @@ def _lay_out(sheet: Sheet, scope: Scope, found: list[list[Any]]) -> dict[Any, Po
     for walk, shape in zip(found, shapes, strict=True):
         wide, high = (max(point[axis] for point in shape) for axis in (0, 1))
         if left + wide > sheet.width - MARGIN - 22:
-            beside = (
-                indent + wide <= sheet.width - MARGIN - 22 and top + tall + ROW <= floor
-            )  # room beside the rings
+            beside = indent + wide <= sheet.width - MARGIN - 22 and top + tall + ROW <= floor  # room beside the rings
             indent, top, tall = (
-                (indent, top + tall + ROW, 0.0)
-                if beside
-                else (MARGIN + 22, max(top + tall, floor) + ROW, 0.0)
+                (indent, top + tall + ROW, 0.0) if beside else (MARGIN + 22, max(top + tall, floor) + ROW, 0.0)
             )
             left = indent
         at |= {node: (left + x, top + y) for node, (x, y) in zip(walk, shape, strict=False)}
@@ -78,10 +74,7 @@ def _nodes(sheet: Sheet, scope: Scope, graph: nx.Graph, at: dict[Any, Point]) ->
             sheet.job_node(data["index"], (x, y), data)
             continue
         machine, centre = scope.machine_of(data["group"]), data.get("centre", False)
-        tag, tip = (
-            sheet.machine_tag(machine, 30, 8),
-            hover(f"copy of group {data['name']}", without_name(data)),
-        )
+        tag, tip = (sheet.machine_tag(machine, 30, 8), hover(f"copy of group {data['name']}", without_name(data)))
         wide = max(28.0, text_width(tag, 8) + 7)
         sheet.box(
             (x - wide / 2, y - 13, wide, 26),
@@ -100,12 +93,7 @@ def _edges(sheet: Sheet, graph: nx.Graph, found: list[list[Any]]) -> list[tuple[
     """Each edge as its job, its group copy, its attributes and its tooltip."""
     ends = [pair if at % 2 else pair[::-1] for walk in found for at, pair in enumerate(pairwise(walk))]
     return [
-        (
-            job,
-            copy,
-            data,
-            sheet.job_tip(graph.nodes[job]["index"], data, f" \u2013 {graph.nodes[copy]['name']}"),
-        )
+        (job, copy, data, sheet.job_tip(graph.nodes[job]["index"], data, f" \u2013 {graph.nodes[copy]['name']}"))
         for job, copy in ends
         for data in [graph.edges[job, copy]]
     ]
@@ -115,9 +103,7 @@ def paint_split(sheet: Sheet, scope: Scope) -> None:
     """H^split."""
     graph, found = scope.stages["split"], _shown_walks(scope)
     closed = [walk[0] == walk[-1] for walk in walks(graph)]
-    sheet.caption = (
-        f"{count(len(closed) - sum(closed), 'path')} and {count(sum(closed), 'cycle')}.{scope.left_out()}"
-    )
+    sheet.caption = f"{count(len(closed) - sum(closed), 'path')} and {count(sum(closed), 'cycle')}.{scope.left_out()}"
     if not found:
         return sheet.say(
             "The jobs shown each lie wholly in one group, and skip this step." if scope.divided else NOTHING
@@ -138,11 +124,13 @@ def paint_split(sheet: Sheet, scope: Scope) -> None:
 def paint_segments(sheet: Sheet, scope: Scope) -> None:
     """The segments, their centres, and the group that each coin sent each job to."""
     graph, found = scope.stages["segments"], _shown_walks(scope)
-    numbers = {number for *_, number in graph.edges(data="segment")} - {-1}
-    centres = sum(bool(flag) for _, flag in graph.nodes(data="centre"))
-    alone = sum(number == -1 for *_, number in graph.edges(data="segment")) // 2
+    numbers = set(edge_values(graph, "segment")) - {-1}
+    centres = sum(nx.get_node_attributes(graph, "centre").values())
+    alone = edge_values(graph, "segment").count(-1) // 2
     sizes = f"{count(len(numbers), 'segment')} with {count(centres, 'centre')}"
-    sheet.caption = f"{sizes}, and {count(alone, 'job')} outside them: {count(len(numbers) + alone, 'coin')}.{scope.left_out()}"
+    sheet.caption = (
+        f"{sizes}, and {count(alone, 'job')} outside them: {count(len(numbers) + alone, 'coin')}.{scope.left_out()}"
+    )
     if not found:
         return sheet.say(
             "The jobs shown each lie wholly in one group, and skip this step." if scope.divided else NOTHING
@@ -157,9 +145,7 @@ def paint_segments(sheet: Sheet, scope: Scope) -> None:
     sheet.explain_line("a segment, each in its own colour", distinct(0), 6)
     sheet.explain_line("outside every segment", RULE, 1.5)
     sheet.explain_box("centre: never gets both of its jobs", WHITE, INK, 2.8, 2)
-    sheet.explain(
-        "where the coin sent the job", lambda at: _arrow(sheet, (at[0] - 9, at[1]), (at[0] + 9, at[1]), None)
-    )
+    sheet.explain("where the coin sent the job", lambda at: _arrow(sheet, (at[0] - 9, at[1]), (at[0] + 9, at[1]), None))
     return None
 
 

@@ -40,17 +40,13 @@ goal_options = _all_of(
         help="Weighted completion time (the default), the L_k norm of the loads, or the highest load.",
     ),
     click.option("-k", type=float, metavar="K", help="The norm's exponent, 1 or more. The default is 2."),
-    click.option(
-        "--seed", type=click.IntRange(0), default=0, metavar="N", help="The random seed. The default is 0."
-    ),
+    click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="The random seed. The default is 0."),
     click.option("--solver", metavar="NAME", help="The CVXPY solver for the LP. The default is HIGHS."),
 )
 
 reading_options = _all_of(
     click.option("--machines", type=int, metavar="N", help="For one duration a job: N identical machines."),
-    click.option(
-        "--speeds", callback=_speeds, metavar="S,S,...", help="For one duration a job: each machine's speed."
-    ),
+    click.option("--speeds", callback=_speeds, metavar="S,S,...", help="For one duration a job: each machine's speed."),
     click.option("--weights", metavar="FILE", help="A second file, of jobs and their weights."),
     click.option("--weight-column", metavar="NAME", help="The column to use as weights."),
     click.option("--ignore", multiple=True, metavar="NAME", help="Drop this column or row. May be repeated."),

@@ -26,19 +26,14 @@ def solve_files(requests: list[Request], workers: int | None, as_json: bool) -> 
                 status(f"{done} of {len(futures)} files done")
         except KeyboardInterrupt:
             status("stopping")
-    outcomes = [
-        {"file": request.file} | _outcome(future) for request, future in zip(requests, futures, strict=True)
-    ]
+    outcomes = [{"file": request.file} | _outcome(future) for request, future in zip(requests, futures, strict=True)]
     if as_json:
         click.echo(to_json({"format": FORMAT, "kind": "batch", "results": outcomes}).decode().rstrip())
     else:
         click.echo(_table(outcomes))
     failed = [outcome for outcome in outcomes if "error" in outcome]
     for outcome in failed:
-        note(
-            outcome["error"] if outcome["file"] in outcome["error"] else "{file}: {error}".format(**outcome),
-            "error",
-        )
+        note(outcome["error"] if outcome["file"] in outcome["error"] else "{file}: {error}".format(**outcome), "error")
     return 2 if failed else 0
 
 
@@ -65,9 +60,7 @@ def _outcome(future: Future) -> Outcome:
 
 def _table(outcomes: list[Outcome]) -> str:
     rows = [["file", "jobs", "machines", "value", "lower bound", "gap", "seconds", "status"]]
-    rows += [
-        [printable(outcome["file"]), *outcome.get("cells", [*"------", "failed"])] for outcome in outcomes
-    ]
+    rows += [[printable(outcome["file"]), *outcome.get("cells", [*"------", "failed"])] for outcome in outcomes]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:-1], widths[1:]), row[-1]]) for row in rows

@@ -22,22 +22,13 @@ MOST_LISTED_JOBS = 400
 @click.option("--time-limit", type=float, metavar="S", help="Search for S seconds, unless done sooner.")
 @click.option("--gap", type=float, default=0.0, metavar="G", help="Stop at this proven gap; 0.01 is 1%.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result, with its certificate, as JSON.")
-@click.option(
-    "-o", "--output", metavar="FILE", help="Write the schedule to .csv or .xlsx, or the result to .json."
-)
-@click.option(
-    "--report", metavar="FILE.html", help="Write a page with the result and each step of the rounding."
-)
-@click.option(
-    "--start", metavar="FILE", help="Start from this schedule: a table of job and machine, or a result."
-)
+@click.option("-o", "--output", metavar="FILE", help="Write the schedule to .csv or .xlsx, or the result to .json.")
+@click.option("--report", metavar="FILE.html", help="Write a page with the result and each step of the rounding.")
+@click.option("--start", metavar="FILE", help="Start from this schedule: a table of job and machine, or a result.")
 @click.option("--no-improve", is_flag=True, help="Give the paper's algorithm alone: one rounding, as drawn.")
 @click.option("--no-prune", is_flag=True, help="Solve the paper's whole LP. For small inputs only.")
 @click.option(
-    "--workers",
-    type=click.IntRange(1),
-    metavar="N",
-    help="Processes for several files; one a core by default.",
+    "--workers", type=click.IntRange(1), metavar="N", help="Processes for several files; one a core by default."
 )
 @reading_options
 def solve_command(files: tuple[str, ...], as_json: bool, workers: int | None, **given: Any) -> None:
@@ -80,9 +71,7 @@ def _requests(files: tuple[str, ...], given: dict[str, Any]) -> list[Request]:
         )
         for file in files
     ]
-    protect(
-        [*files, given["weights"], start], [path for one in requests for path in (one.output, one.report)]
-    )
+    protect([*files, given["weights"], start], [path for one in requests for path in (one.output, one.report)])
     for request in requests:
         request.check_outputs()
     return requests
@@ -91,8 +80,6 @@ def _requests(files: tuple[str, ...], given: dict[str, Any]) -> list[Request]:
 def _summary(result: Result) -> str:
     lines = str(result.schedule).split("\n")
     if len(result.schedule.start) > MOST_LISTED_JOBS or len(lines) > MOST_LISTED_JOBS:
-        lines = [
-            line if len(line) <= 110 else line[:106].rpartition(", ")[0] + ", ..." for line in lines[:100]
-        ]
+        lines = [line if len(line) <= 110 else line[:106].rpartition(", ")[0] + ", ..." for line in lines[:100]]
         lines.append("(shortened; -o FILE or --json gives the whole schedule)")
     return "\n".join([str(result), "", *lines])

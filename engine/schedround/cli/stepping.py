@@ -28,9 +28,7 @@ from schedround.solve import solve
 @goal_options
 @click.option("--focus-job", metavar="NAME", help="Draw what surrounds this job.")
 @click.option("--focus-machine", metavar="NAME", help="Draw what surrounds this machine.")
-@click.option(
-    "--graphs", type=click.Choice(["graphml", "dot", "json"]), default="graphml", help="The graphs' format."
-)
+@click.option("--graphs", type=click.Choice(["graphml", "dot", "json"]), default="graphml", help="The graphs' format.")
 @reading_options
 def steps_command(
     file: str, out: str, graphs: str, focus_job: str | None, focus_machine: str | None, **given: Any
@@ -66,18 +64,12 @@ def steps_command(
             write_bytes(path, content.encode()) if isinstance(content, str) else write(content, path)
     if (trace.fractional.height == 1).all():
         note("the LP's solution is integral, so there is nothing to round")
-    click.echo(
-        printable(f"{trace.schedule.instance}: wrote {len(drawn)} pictures; open {folder / 'index.html'}")
-    )
+    click.echo(printable(f"{trace.schedule.instance}: wrote {len(drawn)} pictures; open {folder / 'index.html'}"))
 
 
 def _run(instance: Instance, solving: dict[str, Any], status: Status) -> Trace:
     whole = is_quick(Problem(instance, Objective.of(solving["objective"], solving["k"])))
-    note(
-        "solving the paper's whole LP"
-        if whole
-        else "the paper's whole LP would be slow here; solving the pruned one"
-    )
+    note("solving the paper's whole LP" if whole else "the paper's whole LP would be slow here; solving the pruned one")
     run = partial(solve, instance, **solving, improve=False, prune=not whole, callback=status)
     trace = run().trace
     if whole and solving["solver"] is None and not _is_divided(trace):

@@ -38,9 +38,7 @@ def read_benchmark(text: str, options: Options) -> Parts | None:
     found, wanted = len(values) - paired, jobs * machines * (1 + paired)
     if found != wanted:
         size = f"{count(jobs, 'job')} on {count(machines, 'machine')}"
-        raise InputError(
-            f"row 1 announces {size}, which takes {count(wanted, 'number')}, but {found:,} follow"
-        )
+        raise InputError(f"row 1 announces {size}, which takes {count(wanted, 'number')}, but {found:,} follow")
     if not paired:
         return Parts(values.reshape(jobs, machines), machines=_names(machines))
     pairs = values[1:].reshape(jobs, machines, 2)
@@ -63,9 +61,7 @@ def _values(text: str, offset: int, body: str) -> Floats:
     values = np.fromiter(map(_number, words), float, len(words))
     if (wrong := ~((values >= 0) & (values < np.inf))).any():
         at = int(wrong.argmax())
-        raise InputError(
-            f"row {_row_of_value(text, offset, at)}: {words[at][:60]!r} is not a number of zero or more"
-        )
+        raise InputError(f"row {_row_of_value(text, offset, at)}: {words[at][:60]!r} is not a number of zero or more")
     return values
 
 

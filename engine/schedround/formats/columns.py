@@ -33,9 +33,7 @@ def drop_ignored(table: Table, options: Options) -> tuple[Table, list[str]]:
         options.notes.append("ignored " + ", ".join(header[at] for at in dropped))
     if len(dropped) == len(table.body.columns):
         raise InputError("every column is ignored")
-    return table.without(dropped), [
-        given for given in options.ignore if not any(same(name, given) for name in header)
-    ]
+    return table.without(dropped), [given for given in options.ignore if not any(same(name, given) for name in header)]
 
 
 def classify(table: Table, options: Options) -> Columns:
@@ -55,7 +53,7 @@ def classify(table: Table, options: Options) -> Columns:
     if options.form in ("wide", "matrix", "durations"):
         machine = None
     times = [at for at in free if at != machine]
-    if machine is None and options.form == "long" or (machine is not None and job is None) or not times:
+    if (machine is None and options.form == "long") or (machine is not None and job is None) or not times:
         raise InputError(
             "the table has no column of times" if not times else "a long table needs job, machine and time"
         )
@@ -103,21 +101,14 @@ def _job_column(table: Table, roles: list[str | None], free: list[int], options:
     if named:
         return next((at for at in named if holds_names(body, at)), named[0])
     name = table.header[first] if table.header else None
-    if name is not None and (
-        _kept(name, options) or roles[first] in ("machine", "time") or is_attribute(name)
-    ):
+    if name is not None and (_kept(name, options) or roles[first] in ("machine", "time") or is_attribute(name)):
         return None
     if roles[first] == "index" or holds_names(body, first) or options.form == "long":
         return first
     cells = body.cells[:, first]
     if len(free) > 1 and (holds_names(body, free[1]) or roles[free[1]] == "machine"):
         return first
-    if (
-        table.header
-        and len(free) > 1
-        and np.strings.isdecimal(cells).all()
-        and len(set(cells.tolist())) == len(cells)
-    ):
+    if table.header and len(free) > 1 and np.strings.isdecimal(cells).all() and len(set(cells.tolist())) == len(cells):
         stems = [stem(table.header[at]) for at in free]
         rising = len(cells) > 2 and (np.diff(cells.astype(float)) == 1).all()
         if stems[0] != stems[1] and (rising or (len(stems) > 2 and len(set(stems[1:])) == 1)):

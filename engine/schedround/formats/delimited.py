@@ -38,9 +38,7 @@ def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
             yield number, cells
             number = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(
-            f"row {number} cannot be split into cells ({error}); is a quote left open?"
-        ) from None
+        raise InputError(f"row {number} cannot be split into cells ({error}); is a quote left open?") from None
 
 
 def _swallows_rows(cells: list[str], separator: str) -> bool:

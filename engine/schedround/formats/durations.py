@@ -16,11 +16,7 @@ def on_machines(parts: Parts, options: Options) -> Parts:
     """Spread one duration a job over the machines that the options give; check them against any other table."""
     jobs, columns = parts.times.shape
     if columns > 1 or parts.machines is not None:
-        if (
-            options.speeds is not None
-            or options.form == "durations"
-            or options.machines not in (None, columns)
-        ):
+        if options.speeds is not None or options.form == "durations" or options.machines not in (None, columns):
             raise InputError(
                 f"the table has times for {count(columns, 'machine')} already; "
                 "--machines and --speeds are for one duration a job"
@@ -33,12 +29,7 @@ def on_machines(parts: Parts, options: Options) -> Parts:
             f"there is one duration a job, so give the machines: {option('machines', 'N')} "
             f"or {option('speeds', '1,1,2')}{matrix}"
         )
-    if (
-        bare
-        and options.speeds is None
-        and options.machines
-        and _is_flat_matrix(jobs, options.machines, options)
-    ):
+    if bare and options.speeds is None and options.machines and _is_flat_matrix(jobs, options.machines, options):
         return Parts(parts.times.reshape(-1, options.machines))
     speeds = np.ones(0) if options.speeds is None else floats("speeds", options.speeds, 1)
     if not ((speeds > 0) & (speeds < math.inf)).all():
@@ -57,13 +48,8 @@ def _is_flat_matrix(values: int, machines: int, options: Options) -> bool:
     if options.form is not None or values % machines or machines == 1:
         return options.form == "matrix"
     published = values == 32 * machines**2 and machines >= 16 and machines.bit_count() == 1
-    as_matrix, as_durations = (
-        f"{count(values // machines, 'job')} with a time for each machine",
-        "one duration a job",
-    )
-    taken, other, form = (
-        (as_matrix, as_durations, "durations") if published else (as_durations, as_matrix, "matrix")
-    )
+    as_matrix, as_durations = (f"{count(values // machines, 'job')} with a time for each machine", "one duration a job")
+    taken, other, form = (as_matrix, as_durations, "durations") if published else (as_durations, as_matrix, "matrix")
     (options.guesses if values >= 4 * machines**2 else options.notes).append(
         f"read the numbers as {taken}; for {other}, give {option('form', form)}"
     )

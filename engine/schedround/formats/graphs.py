@@ -18,8 +18,8 @@ def to_graphml(graph: nx.Graph) -> bytes:
     plain.graph.update(_plain(graph.graph))
     plain.add_nodes_from((node, _plain(data)) for node, data in graph.nodes(data=True))
     for number, (one, other, data) in enumerate(graph.edges(data=True)):
-        key = [number] if graph.is_multigraph() else []  # it becomes the edge's id, which must be unique
-        plain.add_edges_from([(one, other, *key, _plain(data))])
+        key = {"key": number} if graph.is_multigraph() else {}  # it becomes the edge's id, which must be unique
+        plain.add_edge(one, other, **_plain(data) | key)
     nx.write_graphml_xml(plain, file := io.BytesIO(), infer_numeric_types=True)
     return file.getvalue()
 
@@ -29,7 +29,7 @@ def to_dot(graph: nx.Graph) -> bytes:
     lines = ["graph {", f"  graph {_attributes(graph.graph)};"]
     for node, data in graph.nodes(data=True):
         label = printable(str(data.get("name", node))).replace("&", "&amp;")
-        look = {"label": label, "shape": _SHAPES.get(data.get("kind"), "ellipse")}
+        look = {"label": label, "shape": _SHAPES.get(data.get("kind", ""), "ellipse")}
         # Graphviz's readers take `name` for the node's own id.
         rest = {key: value for key, value in data.items() if key != "name"}
         lines.append(f"  {_quoted(node)} {_attributes(look | rest)};")
@@ -39,9 +39,7 @@ def to_dot(graph: nx.Graph) -> bytes:
 
 
 def _plain(attributes: Mapping[str, Any]) -> dict[str, Any]:
-    items = {
-        key: value.item() if isinstance(value, np.generic) else value for key, value in attributes.items()
-    }
+    items = {key: value.item() if isinstance(value, np.generic) else value for key, value in attributes.items()}
     return {
         key: value if isinstance(value, int | float) else printable(str(value))
         for key, value in items.items()
@@ -56,7 +54,5 @@ def _quoted(value: object) -> str:
 def _attributes(attributes: Mapping[str, Any]) -> str:
     pairs = _plain(attributes).items()
     return (
-        "["
-        + ", ".join(f"{key if key.isidentifier() else _quoted(key)}={_quoted(value)}" for key, value in pairs)
-        + "]"
+        "[" + ", ".join(f"{key if key.isidentifier() else _quoted(key)}={_quoted(value)}" for key, value in pairs) + "]"
     )

@@ -33,15 +33,11 @@ class Grid:
     headed: bool = False
     flipped: bool = False
 
-    def take(
-        self, rows: slice | Ints | Bools = slice(None), columns: slice | Ints | Bools = slice(None)
-    ) -> "Grid":
+    def take(self, rows: slice | Ints | Bools = slice(None), columns: slice | Ints | Bools = slice(None)) -> "Grid":
         """Some rows and columns."""
         lengths = None if self.lengths is None else self.lengths[rows]
         cells = self.cells[rows][:, columns]
-        return replace(
-            self, cells=cells, rows=self.rows[rows], columns=self.columns[columns], lengths=lengths
-        )
+        return replace(self, cells=cells, rows=self.rows[rows], columns=self.columns[columns], lengths=lengths)
 
     def trimmed(self) -> "Grid":
         """Without blank rows and columns."""

@@ -137,18 +137,10 @@ def _has_header(grid: Grid, options: Options) -> bool:
     if not top[0]:
         return holds_names(grid, 0, 1) or counts_from(0, top[1:]) or counts_from(1, top[1:])
     if len(top) > 1 and len(grid.rows) > 1 and counts_from(0, top):
-        options.guesses.append(
-            f"took 0, 1, ... for a header; if they are times, give {option('form', 'matrix')}"
-        )
+        options.guesses.append(f"took 0, 1, ... for a header; if they are times, give {option('form', 'matrix')}")
         return True
     below = grid.cells[min(1, len(grid.rows) - 1), 0]
-    if (
-        is_value(top[0])
-        or len(top) == 2
-        or len(top[0]) == 1
-        or stem(top[0]) == stem(below)
-        or options.jobs_in
-    ):
+    if is_value(top[0]) or len(top) == 2 or len(top[0]) == 1 or stem(top[0]) == stem(below) or options.jobs_in:
         return False
     raise InputError(
         f"{grid.row_name(0)} ({top[0][:60]!r}) could be a header or a job; give --form wide if it is a header, "

@@ -12,9 +12,7 @@ from schedround.formats.options import Options, option
 from schedround.model.arrays import Floats
 from schedround.model.errors import InputError
 
-BANS = frozenset(
-    ["", "-", "--", "\u2013", "\u2014", "x", "n/a", "na", "n.a.", "inf", "+inf", "infinity", "\u221e"]
-)
+BANS = frozenset(["", "-", "--", "\u2013", "\u2014", "x", "n/a", "na", "n.a.", "inf", "+inf", "infinity", "\u221e"])
 
 _GAPS = " \u00a0\u202f\u2009'\u2019"
 _NUMBER = {
@@ -65,12 +63,8 @@ def decimal_mark(grid: Grid, options: Options) -> str:
     cell = grid.cells[unsure]
     if grid.separator in (",", " ") and "," not in cell:
         return "."
-    if grid.separator == "," or not (
-        grid.separator == ";" or "," in cell or np.strings.isdecimal(grid.cells).any()
-    ):
-        options.guesses.append(
-            f"read {cell} as {cell.replace(',', '')}; if not, give {option('decimal', ',')}"
-        )
+    if grid.separator == "," or not (grid.separator == ";" or "," in cell or np.strings.isdecimal(grid.cells).any()):
+        options.guesses.append(f"read {cell} as {cell.replace(',', '')}; if not, give {option('decimal', ',')}")
         return "."
     raise InputError(
         f"{grid.place(*unsure)}: {cell!r} is ambiguous, as its mark may part decimals or thousands; "
@@ -78,9 +72,7 @@ def decimal_mark(grid: Grid, options: Options) -> str:
     )
 
 
-def read_numbers(
-    grid: Grid, point: str, options: Options, describe: Callable[[int, int], str], times: bool
-) -> Floats:
+def read_numbers(grid: Grid, point: str, options: Options, describe: Callable[[int, int], str], times: bool) -> Floats:
     """A block of weights, or of `times`, where a ban is inf and a duration is in seconds."""
     values = np.empty(grid.cells.shape)
     kinds: dict[str, tuple[int, int]] = {}
@@ -146,9 +138,7 @@ def _reading(cell: str, point: str) -> tuple[float, str] | None:
     parts = _WITH_UNIT.findall(cell.lower())
     readable = all(unit in _SECONDS and _NUMBER[point].fullmatch(amount) for amount, unit in parts)
     if parts and readable and not _WITH_UNIT.sub("", cell.lower()):
-        return sum(
-            float(amount.translate(_PLAIN[point])) * _SECONDS[unit] for amount, unit in parts
-        ), "duration"
+        return sum(float(amount.translate(_PLAIN[point])) * _SECONDS[unit] for amount, unit in parts), "duration"
     return None
 
 
@@ -160,8 +150,6 @@ def _check_units(grid: Grid, kinds: dict[str, tuple[int, int]], options: Options
         options.notes.append(f"times such as {cell} are counted in their second unit, minutes or seconds")
     elif kinds.keys() >= {"number", "duration"}:
         cell, place = grid.cells[kinds["number"]], grid.place(*kinds["number"])
-        options.guesses.append(
-            f"plain numbers among durations are read as seconds, such as {cell} at {place}"
-        )
+        options.guesses.append(f"plain numbers among durations are read as seconds, such as {cell} at {place}")
     elif "duration" in kinds:
         options.notes.append("durations are in seconds")

@@ -34,9 +34,7 @@ class Options:
                 raise InputError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {value!r}")
         for name in "ignore", "keep":
             names = getattr(self, name)
-            object.__setattr__(
-                self, name, tuple(map(str, names if isinstance(names, list | tuple | set) else [names]))
-            )
+            object.__setattr__(self, name, tuple(map(str, names if isinstance(names, list | tuple | set) else [names])))
         if self.machines is not None:
             whole_number("machines", self.machines, 1)
 

@@ -67,9 +67,7 @@ def load(source: Any, options: Options) -> Instance:
     with blamed_on(options.weights):
         weights = None if options.weights is None else _weights(options.weights, options)
     with blamed_on(source):
-        parts = (
-            _from_bytes(read_bytes(source), options) if is_source(source) else _from_value(source, options)
-        )
+        parts = _from_bytes(read_bytes(source), options) if is_source(source) else _from_value(source, options)
         parts = on_machines(parts, options)
         if weights is not None:
             parts = with_weights(parts, weights)
@@ -108,18 +106,11 @@ def _from_workbook(sheets: dict[str, Grid], options: Options) -> Parts:
         titles = [title for title in titles if len(titles) == 1 or _has_numbers(sheets[title])]
     if len(titles) != 1:
         listed = ", ".join(map(repr, sheets))
-        raise InputError(
-            f"the sheets are {listed}; name the one with the times, with {option('sheet', 'NAME')}"
-        )
+        raise InputError(f"the sheets are {listed}; name the one with the times, with {option('sheet', 'NAME')}")
     with blamed_on(f"sheet {titles[0]!r}"):
         parts = read_table(sheets[titles[0]], options)
     for title in sheets:
-        if (
-            title in weighing
-            and title != titles[0]
-            and options.weights is None
-            and options.weight_column is None
-        ):
+        if title in weighing and title != titles[0] and options.weights is None and options.weight_column is None:
             with blamed_on(f"sheet {title!r}"):
                 parts = with_weights(parts, read_weights(sheets[title], options))
             options.notes.append(f"weights from sheet {title!r}")

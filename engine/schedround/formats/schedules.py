@@ -23,11 +23,7 @@ MOST_SHEET_ROWS = 2**20 - 1
 
 def as_text(name: str) -> str:
     """A name that a spreadsheet would run as a formula gets a leading apostrophe."""
-    return (
-        "'" + name
-        if name.lstrip().startswith(("=", "+", "-", "@")) or name.startswith(("\t", "\r"))
-        else name
-    )
+    return "'" + name if name.lstrip().startswith(("=", "+", "-", "@")) or name.startswith(("\t", "\r")) else name
 
 
 def to_csv(schedule: Schedule) -> bytes:
@@ -84,12 +80,11 @@ def read_schedule(source: Source, instance: Instance) -> Schedule:
         roles = [role(name) for name in grid.line(0)] if grid.cells.size else []
         if "job" not in roles or "machine" not in roles:
             raise InputError("a schedule needs a header with the columns job and machine")
-        return _schedule(instance, *(grid.column(roles.index(kind))[1:] for kind in ("job", "machine")), None)
+        jobs, machines = (grid.column(roles.index(kind))[1:] for kind in ("job", "machine"))
+        return _schedule(instance, jobs, machines, None)
 
 
-def _schedule(
-    instance: Instance, jobs: list[str], machines: list[str], starts: list[float] | None
-) -> Schedule:
+def _schedule(instance: Instance, jobs: list[str], machines: list[str], starts: list[float] | None) -> Schedule:
     jobs, machines = _known("job", jobs, instance.jobs), _known("machine", machines, instance.machines)
     check_distinct("job", jobs, lambda at: f"entry {at + 1}")
     row = {job: at for at, job in enumerate(jobs)}

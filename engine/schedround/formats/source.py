@@ -81,9 +81,7 @@ def decode(data: bytes, options: Options) -> str:
         if encoding:
             raise InputError(f"row {line} is not valid {encoding}") from None
         text = _western(data, line, options)
-    text = (
-        text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-    )
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"row {line} holds binary data")
@@ -103,8 +101,6 @@ def _western(data: bytes, line: int, options: Options) -> str:
     """Windows-1252, where accents stand singly as they do in Western names. No file says its code page."""
     advice = option("encoding", "cp1251")
     if re.search(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}", data):
-        raise InputError(
-            f"row {line} is neither UTF-8 nor Western text; name its code page, such as {advice}"
-        )
+        raise InputError(f"row {line} is neither UTF-8 nor Western text; name its code page, such as {advice}")
     options.guesses.append(f"read as Windows-1252; if names look wrong, name the code page, such as {advice}")
     return data.decode("cp1252")

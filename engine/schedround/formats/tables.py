@@ -38,9 +38,7 @@ def read_table(grid: Grid, options: Options) -> Parts:
     if jobs is not None:
         check_rows(table, jobs, "job", options)
     first, last = columns.times[0], columns.times[-1] + 1
-    cells = body.take(
-        columns=slice(first, last) if last - first == len(columns.times) else np.array(columns.times)
-    )
+    cells = body.take(columns=slice(first, last) if last - first == len(columns.times) else np.array(columns.times))
     machines = header and [header[at] for at in columns.times]
     both = cells if columns.weight is None else body.take(columns=np.array([*columns.times, columns.weight]))
     point = decimal_mark(both, options)
@@ -49,18 +47,14 @@ def read_table(grid: Grid, options: Options) -> Parts:
         return f" of job {jobs[row]!r}" if jobs else ""
 
     def describe(row: int, column: int) -> str:
-        return f"the time{owner(row)}" + (
-            f" on {machines[column]!r}" if machines and len(machines) > 1 else ""
-        )
+        return f"the time{owner(row)}" + (f" on {machines[column]!r}" if machines and len(machines) > 1 else "")
 
     times, weights = read_numbers(cells, point, options, describe, times=True), None
     if columns.weight is not None:
         cells = both.take(columns=slice(-1, None))
         given = (cells.cells[:, 0] != "") | (columns.machine is None)
         weights, rows = np.full(len(times), np.nan), np.flatnonzero(given)
-        read = read_numbers(
-            cells.take(given), point, options, lambda row, _: f"the weight{owner(rows[row])}", False
-        )
+        read = read_numbers(cells.take(given), point, options, lambda row, _: f"the weight{owner(rows[row])}", False)
         weights[given] = read[:, 0]
     if columns.machine is not None and jobs is not None:
         return _from_long(table, jobs, body.column(columns.machine), times[:, 0], weights, options)
@@ -86,7 +80,7 @@ def _drop_rows(table: Table, columns: Columns, ignored: list[str], options: Opti
     body = table.body
     for given in ignored:
         keys = [body.column(at) for at in (columns.job, columns.machine) if at is not None]
-        found = np.array([[same(name, given) for name in names] for names in keys], bool).any(axis=0)
+        found = np.array([any(same(name, given) for name in names) for names in zip(*keys, strict=True)], bool)
         if not found.any():
             raise InputError(f"there is no column or row {given!r} to ignore")
         options.notes.append(f"ignored {given}")
@@ -100,19 +94,10 @@ def _numbered(names: list[str]) -> tuple[list[str], Ints]:
 
 
 def _from_long(
-    table: Table,
-    job_names: list[str],
-    machine_names: list[str],
-    time: Floats,
-    weight: Floats | None,
-    options: Options,
+    table: Table, job_names: list[str], machine_names: list[str], time: Floats, weight: Floats | None, options: Options
 ) -> Parts:
     check_rows(table, machine_names, "machine", options)
-    (jobs, job), (machines, machine), place = (
-        _numbered(job_names),
-        _numbered(machine_names),
-        table.body.row_name,
-    )
+    (jobs, job), (machines, machine), place = (_numbered(job_names), _numbered(machine_names), table.body.row_name)
     check_size(len(jobs), len(machines))
     for name in machines:
         if is_attribute(name) and not any(same(name, given) for given in options.keep):

@@ -35,9 +35,7 @@ def read_value(value: Any, options: Options) -> Parts:
     if value and all(isinstance(row, Mapping) for row in value):
         keys = list(dict.fromkeys(chain.from_iterable(value)))
         check_size(len(value), len(keys))
-        return read_table(
-            of_values([keys, *([row.get(key) for key in keys] for row in value)], True), options
-        )
+        return read_table(of_values([keys, *([row.get(key) for key in keys] for row in value)], True), options)
     rows = [row if _is_list(row) else [row] for row in value]
     _check_lengths(dict(enumerate(rows, 1)), "row")
     if any(isinstance(cell, str | bool) for row in rows for cell in row):
@@ -54,9 +52,7 @@ def _check_lengths(lists: Mapping[Any, Any], kind: str) -> None:
     first = next(iter(lists), None)
     for key, items in lists.items():
         if len(items) != len(lists[first]):
-            raise InputError(
-                f"{kind} {key!r} has {len(items)} entries, but {kind} {first!r} has {len(lists[first])}"
-            )
+            raise InputError(f"{kind} {key!r} has {len(items)} entries, but {kind} {first!r} has {len(lists[first])}")
 
 
 def _named_rows(header: list[Any], rows: Any, options: Options) -> Parts:
@@ -71,9 +67,7 @@ def _from_mapping(value: Mapping[Any, Any], options: Options) -> Parts:
     if all(isinstance(item, Mapping) for item in items):
         machines = list(dict.fromkeys(chain.from_iterable(items)))
         check_size(len(items), len(machines))
-        return _named_rows(
-            ["job", *machines], ([job, *map(row.get, machines)] for job, row in value.items()), options
-        )
+        return _named_rows(["job", *machines], ([job, *map(row.get, machines)] for job, row in value.items()), options)
     if not all(map(_is_list, items)):
         return _named_rows(["job", "time"], value.items(), replace(options, keep=list(map(str, value))))
     if "times" in value and value.keys() <= {"times", "weights", "jobs", "machines"}:
@@ -109,7 +103,7 @@ def _from_frame(frame: Any, options: Options) -> Parts:
 def _from_graph(graph: nx.Graph) -> Parts:
     sides: dict[str, dict[Any, int]] = {"job": {}, "machine": {}}
     for node, data in graph.nodes(data=True):
-        kind = data.get("kind", {0: "job", 1: "machine"}.get(data.get("bipartite")))
+        kind = data.get("kind", {0: "job", 1: "machine"}.get(data.get("bipartite", -1)))
         if kind not in sides:
             raise InputError(f"node {node!r} needs kind='job' or 'machine', or else bipartite=0 or 1")
         sides[kind][node] = len(sides[kind])
@@ -120,11 +114,11 @@ def _from_graph(graph: nx.Graph) -> Parts:
         job, machine = (one, other) if one in jobs else (other, one)
         if job not in jobs or machine not in machines or not data.keys() & {"time", "weight"}:
             raise InputError(f"the edge {one!r} - {other!r} must join a job to a machine, and have a time")
-        time = floats(f"the time of edge {one!r} - {other!r}", [data.get("time", data.get("weight"))], 1)[0]
+        time = floats(f"the time of edge {one!r} - {other!r}", [data["time" if "time" in data else "weight"]], 1)[0]
         if times[jobs[job], machines[machine]] not in (np.inf, time):
             raise InputError(f"job {job!r} has two times on machine {machine!r}")
         times[jobs[job], machines[machine]] = time
-    weights = [graph.nodes[job].get("weight") for job in jobs]
+    weights: list[Any] = [graph.nodes[job].get("weight") for job in jobs]
     names = ([str(graph.nodes[node].get("name", node)) for node in side] for side in (jobs, machines))
     given = any(weight is not None for weight in weights)
     return Parts(times, floats("weights", weights, 1) if given else None, *names)

@@ -35,13 +35,9 @@ def read_weights(grid: Grid, options: Options) -> Weights:
     body, header = table.body, table.header
     roles = [role(name) for name in header or ()]
     if len(body.columns) > 2 and "weight" not in roles:
-        raise InputError(
-            f"weights need the two columns job and weight, not {count(len(body.columns), 'column')}"
-        )
+        raise InputError(f"weights need the two columns job and weight, not {count(len(body.columns), 'column')}")
     at = roles.index("weight") if "weight" in roles else len(body.columns) - 1
-    names = (
-        body.column(roles.index("job") if "job" in roles else int(at == 0)) if len(body.columns) > 1 else None
-    )
+    names = body.column(roles.index("job") if "job" in roles else int(at == 0)) if len(body.columns) > 1 else None
     check_distinct("job", names, body.row_name)
     cells = body.take(columns=slice(at, at + 1))
     values = read_numbers(cells, decimal_mark(cells, own), own, lambda *_: "the weight", times=False)[:, 0]
@@ -61,7 +57,5 @@ def with_weights(parts: Parts, weights: Weights) -> Parts:
         raise InputError(f"there are {count(len(weights), 'weight')} for {count(len(jobs), 'job')}")
     if parts.weights is not None and len(other := np.flatnonzero(parts.weights != weights)):
         at = other[0]
-        raise InputError(
-            f"job {jobs[at]!r} has conflicting weights: {parts.weights[at]:g} and {weights[at]:g}"
-        )
+        raise InputError(f"job {jobs[at]!r} has conflicting weights: {parts.weights[at]:g} and {weights[at]:g}")
     return replace(parts, weights=weights)

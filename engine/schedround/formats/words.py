@@ -75,11 +75,7 @@ def is_attribute(name: str) -> bool:
     """Whether a column is named like a fact about the job, and not like a machine."""
     words = plain(name)
     parts = re.findall(r"[^\W\d]+", f"{words} {name.casefold()}")
-    return (
-        words in _NOT_A_MACHINE_ALONE
-        or not _NEVER_A_MACHINE.isdisjoint(parts)
-        or role(name) in ("time", "job")
-    )
+    return words in _NOT_A_MACHINE_ALONE or not _NEVER_A_MACHINE.isdisjoint(parts) or role(name) in ("time", "job")
 
 
 def stem(name: str) -> str:

@@ -12,9 +12,7 @@ from schedround.formats.source import MOST_BYTES
 from schedround.model.errors import InputError
 from schedround.model.instance import size_limit
 
-_UNCOMPUTED = re.compile(
-    rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
-)
+_UNCOMPUTED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
 _MERGED = re.compile(rb'<mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 
 
@@ -39,9 +37,7 @@ def read_sheets(data: bytes) -> dict[str, Grid]:
     except InputError:
         raise
     except Exception as error:  # openpyxl lets a dozen kinds of error out of a damaged file
-        raise InputError(
-            f"this is not a readable xlsx workbook ({error}); save it again as xlsx or CSV"
-        ) from None
+        raise InputError(f"this is not a readable xlsx workbook ({error}); save it again as xlsx or CSV") from None
     if not any(grid.cells.size for grid in grids.values()):
         raise InputError("the workbook is empty")
     return {title: grid for title, grid in grids.items() if grid.cells.size}

@@ -22,9 +22,7 @@ from schedround.model.trace import Trace
 def to_json(data: object) -> bytes:
     """One line of JSON in plain ASCII."""
     return (
-        json.dumps(
-            data, default=lambda item: item.item() if isinstance(item, np.generic) else str(item)
-        ).encode()
+        json.dumps(data, default=lambda item: item.item() if isinstance(item, np.generic) else str(item)).encode()
         + b"\n"
     )
 
@@ -38,9 +36,7 @@ _WRITERS: dict[type, dict[str, Callable[[Any], bytes]]] = {
     Schedule: {
         ".csv": to_csv,
         ".xlsx": to_xlsx,
-        ".json": lambda schedule: to_json(
-            {"format": FORMAT, "kind": "schedule", "schedule": schedule.rows()}
-        ),
+        ".json": lambda schedule: to_json({"format": FORMAT, "kind": "schedule", "schedule": schedule.rows()}),
     },
     Instance: {".json": lambda instance: to_json(instance_to_dict(instance))},
     Trace: {".json": lambda trace: to_json(trace_to_dict(trace))},

@@ -57,9 +57,7 @@ class Walker(ABC):
         """The assignment to hand in."""
         return self.where
 
-    def _slice(
-        self, budget: Budget, seconds: float, most: int, partners: int, heat: float
-    ) -> tuple[int, int]:
+    def _slice(self, budget: Budget, seconds: float, most: int, partners: int, heat: float) -> tuple[int, int]:
         steps = min(most, 1 + int(seconds / self._pace))
         seconds, made = self._walk(self._cursor, steps, partners, heat, int(self._rng.integers(2**62)))
         self._cursor = (self._cursor + steps) % len(self.pairs)
@@ -138,7 +136,5 @@ class LoadWalker(Walker):
         shape = self.scale, k, float(target), self.strain.growth, self.strain.fading
         state = self.where, self.place, self.queue, self.size, self.loads
         lists = self.pairs, self._starts, self._chain, self._record, self._best
-        tried, made = walk_loads(
-            problem.times, self.rates, shape, *state, *lists, first, steps, partners, heat, seed
-        )
+        tried, made = walk_loads(problem.times, self.rates, shape, *state, *lists, first, steps, partners, heat, seed)
         return tried * (9e-9 if k in (1, 2) else 4e-8) + made * (4e-8 + 1.5e-9 * problem.m), made

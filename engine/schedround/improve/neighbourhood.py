@@ -20,18 +20,11 @@ class Neighbourhood:
     """Makes the local searches of one solve. They try the pairs whose excess is within a reach."""
 
     def __init__(self, groundwork: Groundwork, budget: Budget) -> None:
-        self.standing, self.problem, self._rates = (
-            groundwork.standing,
-            groundwork.problem,
-            groundwork.search_rates,
-        )
+        self.standing, self.problem, self._rates = (groundwork.standing, groundwork.problem, groundwork.search_rates)
         self._name = self.problem.objective.name
         self._excess: Floats = groundwork.convex.excess(self.standing.value)
         self._excess += 1e-9 * np.random.default_rng(0).random(self._excess.shape)
-        sample, share = (
-            self._excess[:: max(1, self.problem.n // 2000)],
-            min(1.0, MOST_PAIRS / self._excess.size),
-        )
+        sample, share = (self._excess[:: max(1, self.problem.n // 2000)], min(1.0, MOST_PAIRS / self._excess.size))
         self._widest = min(1e30, float(np.quantile(sample, share, method="lower")))
         self._level = float((self.problem.times * self._rates).min(axis=1).sum() / self._rates.sum())
         budget.spend(1e-3 + 5e-8 * self._excess.size)
@@ -47,9 +40,7 @@ class Neighbourhood:
     def annealing(self, rng: np.random.Generator) -> Callable[[Budget], Ints]:
         """One run from the best schedule so far, with settings drawn at random, for any thread to make."""
         problem, standing, start = self.problem, self.standing, self.standing.assignment
-        reach, heat, penalty, growth, fading = np.exp(
-            rng.uniform(*np.log([REACH[self._name], *RANGES]).T)
-        ).tolist()
+        reach, heat, penalty, growth, fading = np.exp(rng.uniform(*np.log([REACH[self._name], *RANGES]).T)).tolist()
         seed, strain = int(rng.integers(2**62)), Strain(standing.bound, penalty, growth, growth * fading)
         if problem.completion:
             hot = 0.045 * heat**0.5 * float((problem.weights * problem.shortest).mean())

@@ -26,15 +26,7 @@ def _find(sums: Floats, machine: int, size: int, ratio: float) -> int:
 
 @helper
 def _shift(
-    times: Floats,
-    weights: Floats,
-    where: Ints,
-    place: Ints,
-    queue: Ints,
-    size: Ints,
-    sums: Floats,
-    job: int,
-    to: int,
+    times: Floats, weights: Floats, where: Ints, place: Ints, queue: Ints, size: Ints, sums: Floats, job: int, to: int
 ) -> None:
     """Take a job off its machine and put it on machine `to`, in Smith order."""
     source = where[job]
@@ -42,10 +34,7 @@ def _shift(
     for at in range(place[job] + 1):
         sums[source, at, AFTER] -= weight
     for at in range(place[job], size[source]):
-        sums[source, at, RATIO], sums[source, at, AFTER] = (
-            sums[source, at + 1, RATIO],
-            sums[source, at + 1, AFTER],
-        )
+        sums[source, at, RATIO], sums[source, at, AFTER] = (sums[source, at + 1, RATIO], sums[source, at + 1, AFTER])
         sums[source, at, BEFORE] = sums[source, at + 1, BEFORE] - time
         if at + 1 < size[source]:
             queue[source, at] = queue[source, at + 1]
@@ -99,7 +88,7 @@ def walk_orders(
         allowance, low = -1e-11 * held, slot - partners // 2
         if temperature > 0:
             allowance -= temperature * math.log((np.int64(state >> np.uint64(40)) + 0.5) / 2**24)
-            low += np.int64(state >> np.uint64(24) & np.uint64(0xFFFF)) * 5 // 2**16 - 2
+            low += int(np.int64(state >> np.uint64(24) & np.uint64(0xFFFF))) * 5 // 2**16 - 2
         tried += 1
         chosen = job if move < allowance else -1
         for at in range(max(low, 0), min(low + partners, size[to]) if chosen < 0 else 0):

@@ -31,7 +31,7 @@ class Tree:
                 return False
             if self._bundle is None:
                 node = self._open.pop()
-                self._bundle = node and node.enter(self.pricer, budget)
+                self._bundle = node.enter(self.pricer, budget) if node else None
             elif self._bundle.climb(budget, self._goal(standing), 10**6, stall=0.03, window=10):
                 self._leave(self._bundle, standing, budget)
                 self._bundle = None

@@ -54,6 +54,11 @@ def indices(kind: str, values: ArrayLike, names: Sequence[str]) -> Ints:
     return numbers.astype(np.int64)
 
 
+def sums(keys: Ints, values: Floats, count: int = 0) -> Floats:
+    """For each key, at least those below `count`, the sum of its values."""
+    return np.bincount(keys, values, count).astype(np.float64, copy=False)
+
+
 def runs(keys: Ints, count: int) -> list[Ints]:
     """For each key below `count`, the positions that hold it, in order."""
     order = np.argsort(keys, kind="stable")

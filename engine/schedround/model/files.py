@@ -23,9 +23,7 @@ def make_folder(path: Target) -> Path:
     try:
         Path(path).mkdir(parents=True, exist_ok=True)
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"cannot make the folder {os.fspath(path)}: {getattr(error, 'strerror', error)}"
-        ) from None
+        raise InputError(f"cannot make the folder {os.fspath(path)}: {getattr(error, 'strerror', error)}") from None
     check_writable(Path(path) / "index.html")
     return Path(path)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from schedround.model.arrays import Floats, Ints, ReadOnly, floats, indices, runs
+from schedround.model.arrays import Floats, Ints, ReadOnly, floats, indices, runs, sums
 from schedround.model.errors import InputError, expect
 from schedround.model.instance import Instance
 from schedround.model.objective import Objective
@@ -37,12 +37,7 @@ class Fractional(ReadOnly):
     length: Floats
 
     def __init__(
-        self,
-        instance: Instance,
-        job: ArrayLike,
-        machine: ArrayLike,
-        height: ArrayLike,
-        start: ArrayLike | None = None,
+        self, instance: Instance, job: ArrayLike, machine: ArrayLike, height: ArrayLike, start: ArrayLike | None = None
     ) -> None:
         expect("instance", instance, Instance)
         jobs, machines = indices("job", job, instance.jobs), indices("machine", machine, instance.machines)
@@ -72,7 +67,7 @@ class Fractional(ReadOnly):
     @property
     def loads(self) -> Floats:
         """Each machine's fractional load."""
-        return np.bincount(self.machine, self.height * self.length, len(self.instance.machines))
+        return sums(self.machine, self.height * self.length, len(self.instance.machines))
 
     def value(self, objective: str = "completion", k: float = 2) -> float:
         """The LP's objective at these rectangles; for a norm, its k-th root.
@@ -95,9 +90,7 @@ class Fractional(ReadOnly):
         return scale * float((self.height * cost).sum()) ** (1 / goal.k)
 
     def __repr__(self) -> str:
-        return (
-            f"<Fractional: {count(len(self.job), 'rectangle')} for {count(len(self.instance.jobs), 'job')}>"
-        )
+        return f"<Fractional: {count(len(self.job), 'rectangle')} for {count(len(self.instance.jobs), 'job')}>"
 
 
 def _whole_jobs(instance: Instance, job: Ints, height: Floats) -> Floats:
@@ -106,7 +99,7 @@ def _whole_jobs(instance: Instance, job: Ints, height: Floats) -> Floats:
         at = wrong.argmax()
         raise InputError(f"job {instance.jobs[job[at]]!r} has a rectangle of height {height[at]:g}")
     height = np.where(height > 1e-12, height, 0.0)
-    total = np.bincount(job, height, len(instance.jobs))
+    total = sums(job, height, len(instance.jobs))
     at = np.abs(total - 1).argmax()
     if abs(total[at] - 1) > NOISE:
         raise InputError(f"the heights of job {instance.jobs[at]!r} sum to {total[at]:.7g}, not 1")

@@ -1,7 +1,7 @@
 """Reading stage graphs, which users may have built or edited by hand."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, TypeVar
 
 import networkx as nx
 
@@ -9,11 +9,23 @@ from schedround.model.errors import InputError, expect
 
 Node = Hashable
 Attributes = dict[str, Any]
+Graph = TypeVar("Graph", bound=nx.Graph)
 
 
 def nodes_of(graph: nx.Graph, kind: str) -> list[Any]:
     """The nodes of one kind, in the graph's order."""
-    return [node for node, found in graph.nodes(data="kind") if found == kind]
+    return [node for node, data in graph.nodes(data=True) if data.get("kind") == kind]
+
+
+def edge_values(graph: nx.Graph, attribute: str) -> list[Any]:
+    """One attribute of every edge; None where an edge lacks it."""
+    return [data.get(attribute) for *_, data in graph.edges(data=True)]
+
+
+def like(source: nx.Graph, empty: Graph, stage: str) -> Graph:
+    """Give an empty graph the attributes of `source`, as a new stage."""
+    empty.graph.update(source.graph, stage=stage)
+    return empty
 
 
 def edges_at(graph: nx.Graph, node: Node) -> list[tuple[Any, Attributes]]:

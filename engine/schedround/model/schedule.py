@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from schedround.model.arrays import Floats, Ints, ReadOnly, floats, indices, runs
+from schedround.model.arrays import Floats, Ints, ReadOnly, floats, indices, runs, sums
 from schedround.model.errors import InputError, expect
 from schedround.model.instance import Instance
 from schedround.model.objective import Objective
@@ -44,7 +44,7 @@ class Schedule(ReadOnly):
             begin = back_to_back(machine, length, smith_ratio(length, instance.weights))
         else:
             begin = start_times(instance, np.arange(len(machine)), start)
-        loads = np.bincount(machine, length, len(instance.machines))
+        loads = sums(machine, length, len(instance.machines))
         self._set(instance=instance, assignment=machine, start=begin, end=begin + length, loads=loads)
         if start is not None:
             self._check_overlaps()
@@ -102,9 +102,7 @@ def pair_times(instance: Instance, job: Ints, machine: Ints) -> Floats:
     length = instance.times[job, machine]
     if np.isinf(length).any():
         at = np.isinf(length).argmax()
-        raise InputError(
-            f"job {instance.jobs[job[at]]!r} cannot run on machine {instance.machines[machine[at]]!r}"
-        )
+        raise InputError(f"job {instance.jobs[job[at]]!r} cannot run on machine {instance.machines[machine[at]]!r}")
     return length
 
 

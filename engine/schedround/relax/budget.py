@@ -14,10 +14,7 @@ class Budget:
     """
 
     def __init__(
-        self,
-        seconds: float,
-        clock: Callable[[], float] | None = None,
-        parent: "Budget | None" = None,
+        self, seconds: float, clock: Callable[[], float] | None = None, parent: "Budget | None" = None
     ) -> None:
         self.seconds = seconds
         self._clock = clock

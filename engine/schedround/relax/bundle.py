@@ -30,11 +30,7 @@ class Bundle:
         self.pricer, self.pool, self.prices = pricer, pool, prices
         self._rng = np.random.default_rng(0)
         machines = len(domain.count)
-        self._scratch = (
-            np.empty(machines, np.int64),
-            np.empty(machines),
-            np.zeros(pool.bits.shape[1], np.uint64),
-        )
+        self._scratch = (np.empty(machines, np.int64), np.empty(machines), np.zeros(pool.bits.shape[1], np.uint64))
         self.move_to(domain, budget)
 
     def move_to(self, domain: Domain, budget: Budget) -> None:

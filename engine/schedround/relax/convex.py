@@ -113,9 +113,7 @@ class ConvexCompletion(Convex):
         levels = self._levels()
         prices, spent = rectangle_prices(self.times, self.problem.weights, self.knots, levels)
         bound = safe_total(prices, -self.count * spent)
-        standing.certify(
-            bound, self.problem.certificate(prices, knots=self.knots, levels=levels[self.kind_of])
-        )
+        standing.certify(bound, self.problem.certificate(prices, knots=self.knots, levels=levels[self.kind_of]))
         if not (self.problem.whole_weights and self._tangents(np.floor(levels) + 0.5, standing) > bound):
             self.prices = prices
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schedround.model.arrays import Floats
+from schedround.model.arrays import Floats, sums
 from schedround.model.errors import InputError
 from schedround.model.fractional import Fractional
 from schedround.relax.problem import Problem
@@ -14,11 +14,7 @@ MOST_RECTANGLES = 400_000
 
 def is_quick(problem: Problem) -> bool:
     """Whether the whole LP takes no more than a few seconds."""
-    return (
-        problem.times.size <= 2000
-        if problem.objective.name == "makespan"
-        else _rectangle_count(problem) <= 30_000
-    )
+    return problem.times.size <= 2000 if problem.objective.name == "makespan" else _rectangle_count(problem) <= 30_000
 
 
 def _rectangle_count(problem: Problem) -> float:
@@ -72,7 +68,7 @@ def whole_program(problem: Problem, value: float, solver: str) -> tuple[Fraction
     )
     flow, prices, _ = minimise(program, solver)
     height, pair = denoised(flow[: len(job)]), job * problem.m + machine
-    share = np.bincount(pair, height)
+    share = sums(pair, height)
     height *= (denoised(share, 3e-8) / np.maximum(share, 1e-300))[pair]  # noise here would spill into buckets
     return to_fractional(problem, job, machine, height, start.astype(float)), prices / problem.n
 

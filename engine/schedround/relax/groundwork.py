@@ -56,9 +56,7 @@ class Groundwork:
             convex.minimise(self.standing, budget.part(0.15 * budget.left), 1e-4)
             gentle = convex.machine_prices if k < STEEPEST else gentle
         self.standing.offer(convex.schedule(budget))
-        fractional, self.rates = search_threshold(
-            self.standing, convex.machine_prices, self._solver, budget, prune
-        )
+        fractional, self.rates = search_threshold(self.standing, convex.machine_prices, self._solver, budget, prune)
         # The LP prices a machine with room to spare at zero, which would blind the search to all others.
         convex.machine_prices = np.maximum(self.rates, 0.6 * gentle * self.rates.sum() / gentle.sum())
         self.search_rates = convex.machine_prices
@@ -66,9 +64,7 @@ class Groundwork:
 
     def _for_sums(self, budget: Budget, prune: bool) -> Fractional:
         problem, standing = self.problem, self.standing
-        self.convex = (
-            ConvexCompletion(problem) if problem.completion else ConvexLoads(problem, problem.objective.k)
-        )
+        self.convex = ConvexCompletion(problem) if problem.completion else ConvexLoads(problem, problem.objective.k)
         tolerance = max(standing.gap / 10, 1e-5) if problem.completion else 1e-6
         self.convex.minimise(standing, budget.part(0.6 * budget.left), tolerance)
         schedules = [self.convex.schedule(budget)]

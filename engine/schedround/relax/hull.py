@@ -42,9 +42,9 @@ def _hulls(items: Floats, size: int, backward: bool, points: Floats, source: Int
                     break
                 if top > high and cost >= points[top - 1, 1]:
                     continue
-                while top - high > 1 and (points[top - 1, 1] - points[top - 2, 1]) * (
-                    load - points[top - 1, 0]
-                ) >= (cost - points[top - 1, 1]) * (points[top - 1, 0] - points[top - 2, 0]):
+                while top - high > 1 and (points[top - 1, 1] - points[top - 2, 1]) * (load - points[top - 1, 0]) >= (
+                    cost - points[top - 1, 1]
+                ) * (points[top - 1, 0] - points[top - 2, 0]):
                     top -= 1
                 points[top, 0], points[top, 1], source[top] = load, cost, origin
                 top += 1

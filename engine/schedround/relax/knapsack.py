@@ -156,11 +156,7 @@ def cheapest_loads(
             if allowed[machine, job] and forced[job]:
                 load, gain, members[machine, job] = load + time, gain + prices[job], True
             elif allowed[machine, job] and time <= limit and prices[job] > _cost(shape, time):
-                items[size, TIME], items[size, PRICE], items[size, RATIO] = (
-                    time,
-                    prices[job],
-                    prices[job] / time,
-                )
+                items[size, TIME], items[size, PRICE], items[size, RATIO] = (time, prices[job], prices[job] / time)
                 jobs[size], size = job, size + 1
         if load > limit:
             answers[0, machine] = answers[1, machine] = answers[2, machine] = np.inf
@@ -168,11 +164,7 @@ def cheapest_loads(
         _sort(items, jobs, size)
         edge = 0
         while edge < size and load + items[edge, TIME] <= _level(shape, items[edge, RATIO]):
-            load, gain, members[machine, jobs[edge]] = (
-                load + items[edge, TIME],
-                gain + items[edge, PRICE],
-                True,
-            )
+            load, gain, members[machine, jobs[edge]] = (load + items[edge, TIME], gain + items[edge, PRICE], True)
             edge += 1
         ratio = max(items[edge, RATIO] if edge < size else 0.0, _slope(shape, load))
         ratio = min(ratio, items[edge - 1, RATIO]) if edge else ratio

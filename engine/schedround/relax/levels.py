@@ -60,9 +60,7 @@ def with_long_jobs(even: NormPrices) -> NormPrices:
     def at(factor: float) -> NormPrices:
         level = factor * levels / scale
         own = level[kinds]
-        worth = np.where(
-            (times > own) | np.isinf(alone), alone + (k - 1) * own**k, k * own ** (k - 1) * times
-        )
+        worth = np.where((times > own) | np.isinf(alone), alone + (k - 1) * own**k, k * own ** (k - 1) * times)
         return NormPrices(problem, worth.min(axis=1), (1 - k) * level**k, scale)
 
     low, high = 0.0, 1.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schedround.model.arrays import Bools, Floats, Ints
+from schedround.model.arrays import Bools, Floats, Ints, sums
 from schedround.model.fractional import Fractional
 from schedround.model.schedule import back_to_back
 from schedround.relax.pool import pack
@@ -40,13 +40,11 @@ def of_columns(problem: Problem, members: Bools, machine: Ints, weight: Floats) 
     lane, job, start = lane[order], job[order], start[order]
     new = np.ones(len(job), dtype=bool)
     new[1:] = (np.diff(job) != 0) | (np.diff(machine[lane]) != 0) | (np.diff(start) != 0)
-    height = np.bincount(np.cumsum(new) - 1, weight[lane])
+    height = sums(np.cumsum(new) - 1, weight[lane])
     return to_fractional(problem, job[new], machine[lane[new]], height, start[new])
 
 
-def spread_over_twins(
-    problem: Problem, owner: Ints, amount: Floats, room: Floats
-) -> tuple[Ints, Ints, Floats]:
+def spread_over_twins(problem: Problem, owner: Ints, amount: Floats, room: Floats) -> tuple[Ints, Ints, Floats]:
     """Pour amounts that belong to a kind of machine into its machines in turn, `room` in each.
 
     Returns the position of the amount, the machine and the size of each piece.

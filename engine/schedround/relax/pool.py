@@ -89,12 +89,7 @@ def _insert(
             if kept != column:
                 for word in range(words):
                     bits[kept, word] = bits[column, word]
-            owner[kept], cost[kept], weight[kept], idle[kept] = (
-                owner[column],
-                cost[column],
-                weight[column],
-                waited,
-            )
+            owner[kept], cost[kept], weight[kept], idle[kept] = (owner[column], cost[column], weight[column], waited)
             kept += 1
     for row in range(len(members)):
         if owners[row] < 0 or not net[row] < np.inf:

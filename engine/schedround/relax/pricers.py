@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from schedround.model.arrays import Bools, Floats, Ints
+from schedround.model.arrays import Bools, Floats, Ints, sums
 from schedround.model.certificate import Certificate
 from schedround.model.schedule import back_to_back
 from schedround.relax.hull import cheapest_sets, pair_floors
@@ -102,7 +102,7 @@ class CompletionPricer(Pricer):
     def costs(self, assignment: Ints) -> Floats:
         length, weights = self.problem.lengths(assignment), self.problem.weights
         end = back_to_back(assignment, length, length / weights) + length
-        return np.bincount(assignment, weights * end, self.problem.m)
+        return sums(assignment, weights * end, self.problem.m)
 
     def cost_of(self, value: float) -> float:
         return value
@@ -175,7 +175,7 @@ class LoadPricer(Pricer):
         answers, members = np.zeros((4, self.problem.m)), np.zeros(domain.allowed.shape, dtype=bool)
         shape = self.rates, self.scale, self.k, self._reach, self.slack / self.problem.m
         where = domain.allowed, domain.forced, domain.count
-        work = cheapest_loads(self.problem.by_machine, *shape, prices, *where, answers, members, *self._space)
+        work = cheapest_loads(self.problem.by_machine, *shape, prices, *where, answers, members, *self._space)  # type: ignore[arg-type]
         return answers, members, work * (6e-9 if self.k in (1, 2) else 1.5e-8)
 
     def offer(self, prices: Floats, domain: Domain) -> Offer:
@@ -190,9 +190,7 @@ class LoadPricer(Pricer):
         alone = self._cost(times, self.rates[:, None]) - prices
         room = self._reach - (times * domain.forced).sum(axis=1, keepdims=True)
         free = domain.allowed & ~domain.forced
-        with_job = np.where(
-            free & (times <= room), np.maximum(np.maximum(below + excess, alone), 0.0), np.inf
-        )
+        with_job = np.where(free & (times <= room), np.maximum(np.maximum(below + excess, alone), 0.0), np.inf)
         with_job[domain.allowed & domain.forced] = 0.0
         without_job = np.where(free & (alone < 0), np.maximum(below - excess, 0.0), 0.0)
         return with_job, without_job, seconds + 3e-8 * times.size

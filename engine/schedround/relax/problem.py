@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from schedround.model.arrays import Floats, Ints
+from schedround.model.arrays import Floats, Ints, sums
 from schedround.model.certificate import Certificate
 from schedround.model.instance import Instance
 from schedround.model.objective import Objective
@@ -62,16 +62,14 @@ class Problem:
 
     def loads(self, assignment: Ints) -> Floats:
         """Each machine's total time."""
-        return np.bincount(assignment, self.lengths(assignment), self.m)
+        return sums(assignment, self.lengths(assignment), self.m)
 
     def value(self, assignment: Ints) -> float:
         """The objective, in the problem's units, with each machine in Smith order."""
         if not self.completion:
             return self.objective.of_loads(self.loads(assignment))
         length = self.lengths(assignment)
-        return float(
-            (self.weights * (back_to_back(assignment, length, length / self.weights) + length)).sum()
-        )
+        return float((self.weights * (back_to_back(assignment, length, length / self.weights) + length)).sum())
 
     def _power(self, value: float) -> float | None:
         """The power of the objective that is a whole number, if one is, and is small enough to trust."""

@@ -45,9 +45,7 @@ def solver_name(solver: object) -> str:
 
     installed = cp.installed_solvers()
     if not isinstance(solver, str) or solver.upper() not in installed:
-        raise InputError(
-            f"solver must be one that CVXPY has installed ({', '.join(installed)}), not {solver!r}"
-        )
+        raise InputError(f"solver must be one that CVXPY has installed ({', '.join(installed)}), not {solver!r}")
     return solver.upper()
 
 
@@ -62,9 +60,7 @@ def minimise(program: Program, solver: str, seconds: float | None = None) -> tup
     else:
         constraints = [-covered <= -1, held <= program.limits]
     problem = cp.Problem(cp.Minimize(program.cost @ x), constraints)
-    options: dict[str, Any] = (
-        {"time_limit": max(seconds, 0.05)} if seconds is not None and solver == "HIGHS" else {}
-    )
+    options: dict[str, Any] = {"time_limit": max(seconds, 0.05)} if seconds is not None and solver == "HIGHS" else {}
     if program.degenerate and solver == "HIGHS":
         options["highs_options"] = {"solver": "ipm"}
     try:

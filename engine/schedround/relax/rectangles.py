@@ -2,19 +2,17 @@
 
 import numpy as np
 
-from schedround.model.arrays import Floats, Ints, runs
+from schedround.model.arrays import Floats, Ints, runs, sums
 from schedround.model.fractional import NOISE, Fractional, highest_stack
 from schedround.model.schedule import back_to_back
 from schedround.relax.problem import Problem
 
 
-def to_fractional(
-    problem: Problem, job: Ints, machine: Ints, height: Floats, start: Floats | None
-) -> Fractional:
+def to_fractional(problem: Problem, job: Ints, machine: Ints, height: Floats, start: Floats | None) -> Fractional:
     """Scale each job's heights to 1, go back to the instance's unit, and add the jobs that cost nothing."""
     instance, keep = problem.instance, height > 0
     job, machine, height = job[keep], machine[keep], height[keep]
-    height = height / np.bincount(job, height, problem.n)[job]
+    height = height / sums(job, height, problem.n)[job]
     job = problem.jobs[job]
     rest = np.setdiff1d(np.arange(len(instance.jobs)), problem.jobs, assume_unique=True)
     rest_machine = problem.fastest[rest]
@@ -25,9 +23,7 @@ def to_fractional(
         ends = np.zeros(problem.m)
         np.maximum.at(ends, machine, start + length)
         own = instance.times[rest, rest_machine]
-        start = np.concatenate(
-            [start, (own > 0) * (ends[rest_machine] + back_to_back(rest_machine, own, own))]
-        )
+        start = np.concatenate([start, (own > 0) * (ends[rest_machine] + back_to_back(rest_machine, own, own))])
     columns = zip((job, machine, height), (rest, rest_machine, np.ones(len(rest))), strict=True)
     jobs, machines, heights = (np.concatenate(parts) for parts in columns)
     return Fractional(instance, jobs, machines, heights, start)

@@ -29,12 +29,7 @@ class Relaxation:
 
 
 def relax(
-    instance: Instance,
-    objective: str = "completion",
-    k: float = 2,
-    *,
-    prune: bool = True,
-    solver: str | None = None,
+    instance: Instance, objective: str = "completion", k: float = 2, *, prune: bool = True, solver: str | None = None
 ) -> Relaxation:
     """Solve the LP relaxation with CVXPY. `solver` names any of its LP solvers; the default is HiGHS.
 

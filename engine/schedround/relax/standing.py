@@ -36,9 +36,7 @@ class Standing:
     @property
     def optimal(self) -> bool:
         """Whether the bound meets the value."""
-        return self.bound >= self.value * (1 - TOLERANCE) and self.bound > self.problem.cutoff(self.value) * (
-            1 - 1e-15
-        )
+        return self.bound >= self.value * (1 - TOLERANCE) and self.bound > self.problem.cutoff(self.value) * (1 - 1e-15)
 
     @property
     def done(self) -> bool:

@@ -80,9 +80,7 @@ def _certify(standing: Standing, rates: Floats, limit: float) -> None:
     standing.certify(pricer.value_of(safe_total(prices)), pricer.certificate(prices, np.zeros(len(rates))))
 
 
-def _sifted(
-    standing: Standing, threshold: float, rates: Floats, solver: str, budget: Budget, prune: bool
-) -> Shares:
+def _sifted(standing: Standing, threshold: float, rates: Floats, solver: str, budget: Budget, prune: bool) -> Shares:
     """Solve the LP for one threshold, over more and more pairs until the prices agree with it."""
     problem = standing.problem
     count = problem.count if prune else np.ones(problem.m, dtype=np.int64)
@@ -112,9 +110,7 @@ def _near_ties(priced: Floats, size: int) -> Bools:
     return near
 
 
-def _assign(
-    problem: Problem, times: Floats, working: Bools, count: Ints, solver: str, seconds: float | None
-) -> Shares:
+def _assign(problem: Problem, times: Floats, working: Bools, count: Ints, solver: str, seconds: float | None) -> Shares:
     job, machine = np.nonzero(working)
     length = times[job, machine]
     unit = float(problem.shortest.sum()) / problem.m

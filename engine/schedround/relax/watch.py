@@ -27,10 +27,7 @@ class Watch(event.Listener):  # type: ignore[misc]
 
     def __enter__(self) -> Self:
         self._undo.enter_context(event.install_listener("numba:compile", self))
-        if (
-            self._thread is threading.main_thread()
-            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        ):
+        if self._thread is threading.main_thread() and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             self._undo.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, self._interrupt))
         return self
 

@@ -21,9 +21,7 @@ DOMINATED_DELAY = 0.2
 """The share of its own time by which a dominated job is pushed back."""
 
 
-def choose_anchors(
-    fractional: nx.MultiGraph, groups: nx.Graph, rounded: nx.Graph, seed: Seed = 0
-) -> nx.Graph:
+def choose_anchors(fractional: nx.MultiGraph, groups: nx.Graph, rounded: nx.Graph, seed: Seed = 0) -> nx.Graph:
     """Give each job an anchor in its chosen group, and run each machine's jobs in order of theta.
 
     `rounded` is the last graph of the scheme. The anchor is one of the job's rectangles in the group,
@@ -69,15 +67,8 @@ def draw(weights: Sequence[float], rng: np.random.Generator) -> int:
 
 
 def _anchored(anchor: Attributes, tau: float, delay: float) -> Attributes:
-    return {
-        "anchor": anchor["start"],
-        "time": anchor["time"],
-        "tau": tau,
-        "theta": anchor["start"] + tau + delay,
-    }
+    return {"anchor": anchor["start"], "time": anchor["time"], "tau": tau, "theta": anchor["start"] + tau + delay}
 
 
 def _by_theta(fractional: nx.MultiGraph, anchored: list[tuple[Any, Any, Attributes]]) -> nx.Graph:
-    return assignment_graph(
-        fractional, sorted(anchored, key=lambda edge: (edge[2]["theta"], edge[2]["time"]))
-    )
+    return assignment_graph(fractional, sorted(anchored, key=lambda edge: (edge[2]["theta"], edge[2]["time"])))

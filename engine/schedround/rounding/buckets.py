@@ -23,9 +23,7 @@ def fill_buckets(fractional: nx.MultiGraph) -> nx.Graph:
     """
     check_stage(fractional, "fractional", "machine", "height", "time")
     buckets: nx.Graph = nx.Graph(stage="buckets")
-    queues: dict[Any, list[tuple[float, Any, int]]] = {
-        machine: [] for machine in nodes_of(fractional, "machine")
-    }
+    queues: dict[Any, list[tuple[float, Any, int]]] = {machine: [] for machine in nodes_of(fractional, "machine")}
     for job in nodes_of(fractional, "job"):
         buckets.add_node(job, **fractional.nodes[job])
         held: dict[Any, float] = {}
@@ -42,9 +40,7 @@ def fill_buckets(fractional: nx.MultiGraph) -> nx.Graph:
                 if room == 0:
                     level, room = level + 1, WHOLE
                     name = f"{fractional.nodes[machine]['name']}: bucket {level}"
-                    buckets.add_node(
-                        f"{machine}/b{level}", kind="bucket", name=name, machine=machine, level=level
-                    )
+                    buckets.add_node(f"{machine}/b{level}", kind="bucket", name=name, machine=machine, level=level)
                 poured = min(parts, room)
                 buckets.add_edge(job, f"{machine}/b{level}", share=poured / WHOLE, time=time)
                 parts, room = parts - poured, room - poured
@@ -55,9 +51,7 @@ def in_parts(graph: nx.Graph, job: Any, shares: Mapping[Any, float]) -> dict[Any
     """A job's shares as positive whole numbers that sum to WHOLE exactly."""
     total = sum(shares.values())
     if not abs(total - 1) <= NOISE or min(shares.values()) < 0:
-        raise InputError(
-            f"the shares of job {name_of(graph, job)} must be positive and sum to 1, not {total:.7g}"
-        )
+        raise InputError(f"the shares of job {name_of(graph, job)} must be positive and sum to 1, not {total:.7g}")
     if len(shares) == 1:
         return dict.fromkeys(shares, WHOLE)
     parts = {key: round(share / total * WHOLE) for key, share in shares.items()}
@@ -84,7 +78,8 @@ def divided_edges(buckets: nx.Graph) -> list[tuple[Any, Any, int]]:
 
 def matching_graph(buckets: nx.Graph, choice: Mapping[Any, Any], **attributes: float) -> nx.Graph:
     """The matching that sends each divided job where `choice` says, and the others to their one bucket."""
-    matching: nx.Graph = nx.Graph(stage="matching", **attributes)
+    matching: nx.Graph = nx.Graph(stage="matching")
+    matching.graph.update(attributes)
     matching.add_nodes_from(buckets.nodes(data=True))
     for job in nodes_of(buckets, "job"):
         for bucket, data in edges_at(buckets, job):

@@ -29,8 +29,7 @@ def decompose(buckets: nx.Graph) -> list[nx.Graph]:
 def too_long(edges: int) -> InputError:
     """The refusal of a decomposition with this many divided edges."""
     return InputError(
-        f"the decomposition could run to {edges:,} matchings, too many to list; "
-        "a drawn matching has the same marginals"
+        f"the decomposition could run to {edges:,} matchings, too many to list; a drawn matching has the same marginals"
     )
 
 

@@ -47,9 +47,7 @@ def round_independent(fractional: Fractional, seed: Seed = 0) -> Trace:
     return _trace("independent", fractional, stages)
 
 
-def round_loads(
-    fractional: Fractional, seed: Seed = 0, *, best_for: str | None = None, k: float = 2
-) -> Trace:
+def round_loads(fractional: Fractional, seed: Seed = 0, *, best_for: str | None = None, k: float = 2) -> Trace:
     """Round job shares to a schedule by the buckets of section 5. It needs no start times.
 
     For every k at once, the mean k-th power of the L_k norm is at most `guarantee("norm", k) ** k`
@@ -104,7 +102,5 @@ def _best(buckets: nx.Graph, choices: list[dict[Any, Any]], objective: Objective
     return int(np.argmin([objective.of_loads(fixed + loads(choice.items())) for choice in choices]))
 
 
-def _trace(
-    name: str, fractional: Fractional, stages: dict[str, Any], matchings: tuple[Any, ...] = ()
-) -> Trace:
+def _trace(name: str, fractional: Fractional, stages: dict[str, Any], matchings: tuple[Any, ...] = ()) -> Trace:
     return Trace(name, fractional, stages, to_schedule(stages["assignment"], fractional.instance), matchings)

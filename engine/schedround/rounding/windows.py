@@ -33,9 +33,7 @@ def form_groups(fractional: nx.MultiGraph, seed: Seed = 0) -> nx.Graph:
         shares: dict[str, dict[str, float]] = {}
         for machine, rectangle in edges_at(fractional, job):
             if "start" not in rectangle:
-                raise InputError(
-                    "rounding for completion time needs start times, and these rectangles have none"
-                )
+                raise InputError("rounding for completion time needs start times, and these rectangles have none")
             if machine not in shifts:
                 shifts[machine] = float(rng.random()) * rectangle["time"]
             window = base_window(rectangle["start"], shifts[machine], rho)

@@ -6,7 +6,7 @@ from itertools import accumulate
 import networkx as nx
 
 from schedround.model.errors import Seed, generator
-from schedround.model.graphs import edges_at, nodes_of
+from schedround.model.graphs import edges_at, like, nodes_of
 from schedround.snc.groups import check_groups, circle
 
 
@@ -24,7 +24,7 @@ def choose_candidates(groups: nx.Graph, seed: Seed = 0) -> nx.MultiGraph:
     """
     check_groups(groups)
     rng = generator(seed)
-    candidates: nx.MultiGraph = nx.MultiGraph(**groups.graph | {"stage": "candidates"})
+    candidates: nx.MultiGraph = like(groups, nx.MultiGraph(), "candidates")
     for job in nodes_of(groups, "job"):
         if len(edges_at(groups, job)) == 1:
             continue

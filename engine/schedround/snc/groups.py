@@ -58,9 +58,7 @@ def check_groups(graph: nx.Graph) -> None:
         total = 0.0
         for other, edge in edges_at(graph, node):
             if not edge["y"] >= 0:
-                raise InputError(
-                    f"the share of {name_of(graph, node)} in {name_of(graph, other)} is {edge['y']}"
-                )
+                raise InputError(f"the share of {name_of(graph, node)} in {name_of(graph, other)} is {edge['y']}")
             total += edge["y"]
         if data["kind"] == "job":
             if abs(total - 1) > NOISE:

@@ -36,9 +36,7 @@ def chosen_groups(groups: nx.Graph, rounded: nx.Graph) -> dict[Any, Any]:
     choice = {}
     for job in nodes_of(groups, "job"):
         if job in rounded:
-            taken = [
-                rounded.nodes[copy]["group"] for copy, data in edges_at(rounded, job) if data.get("chosen")
-            ]
+            taken = [rounded.nodes[copy]["group"] for copy, data in edges_at(rounded, job) if data.get("chosen")]
         else:
             taken = [group for group, _ in edges_at(groups, job)]
         if len(taken) != 1:

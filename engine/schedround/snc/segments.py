@@ -52,7 +52,8 @@ def cut_segments(split: nx.Graph, seed: Seed = 0) -> nx.Graph:
 def walks(split: nx.Graph) -> Iterator[list[Any]]:
     """Each path, then each cycle, as its nodes from group to group. A cycle ends where it starts."""
     around = {node: [other for other, _ in edges_at(split, node)] for node in split}
-    for node, kind in split.nodes(data="kind"):
+    for node, data in split.nodes(data=True):
+        kind = data["kind"]
         if len(around[node]) > 2 or (kind == "job" and len(around[node]) < 2):
             raise InputError(
                 f"{kind} {name_of(split, node)} has {len(around[node])} edges, but in the split graph "

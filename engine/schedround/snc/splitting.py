@@ -3,7 +3,7 @@
 import networkx as nx
 
 from schedround.model.errors import InputError, Seed, generator
-from schedround.model.graphs import check_stage, edges_at, name_of, nodes_of
+from schedround.model.graphs import check_stage, edges_at, like, name_of, nodes_of
 
 
 def pair_and_split(marked: nx.MultiGraph, seed: Seed = 0) -> nx.Graph:
@@ -21,7 +21,7 @@ def pair_and_split(marked: nx.MultiGraph, seed: Seed = 0) -> nx.Graph:
     """
     check_stage(marked, "marked", "group", "marked")
     rng = generator(seed)
-    split: nx.Graph = nx.Graph(**marked.graph | {"stage": "split"})
+    split: nx.Graph = like(marked, nx.Graph(), "split")
     for job in nodes_of(marked, "job"):
         _check_job(marked, job)
         split.add_node(job, **marked.nodes[job])
@@ -46,6 +46,4 @@ def _check_job(marked: nx.MultiGraph, job: object) -> None:
         raise InputError(f"job {name_of(marked, job)} has {len(edges)} candidate edges, not 2")
     machines = {marked.nodes[group].get("machine") for group, _ in edges}
     if len(machines) == 1 and any(data["marked"] for _, data in edges):
-        raise InputError(
-            f"job {name_of(marked, job)} has both candidates on one machine, so neither may be marked"
-        )
+        raise InputError(f"job {name_of(marked, job)} has both candidates on one machine, so neither may be marked")

@@ -54,11 +54,7 @@ class Audit:
             verdict = f"no violation in {count(len(rows), 'check')}"
             if len(wrong := self.violations(promise)):
                 row = wrong[np.abs(wrong["estimate"] - wrong["promised"]).argmax()]
-                jobs = (
-                    f"job {row['job']}"
-                    if promise == "marginals"
-                    else f"jobs {row['job']} and {row['other_job']}"
-                )
+                jobs = f"job {row['job']}" if promise == "marginals" else f"jobs {row['job']} and {row['other_job']}"
                 verdict = (
                     f"BROKEN in {len(wrong):,} of {count(len(rows), 'check')}; {jobs}: probability "
                     f"{row['low']:.4f} to {row['high']:.4f}, promised {row['promised']:.4f}"
@@ -94,18 +90,14 @@ def audit(
     graph = snc.group_graph(shares, machines)
     if not 0 < number("confidence", confidence, 0) < 1:
         raise InputError(f"confidence must lie between 0 and 1, not {confidence!r}")
-    draws = np.asarray(
-        rounding(shares.copy(), np.array(machines), size=whole_number("size", size, 1), seed=seed)
-    )
+    draws = np.asarray(rounding(shares.copy(), np.array(machines), size=whole_number("size", size, 1), seed=seed))
     if draws.shape != (size, len(shares)) or not np.isin(draws, np.arange(shares.shape[1])).all():
         raise InputError(f"the rounding must return group numbers in an array of shape {(size, len(shares))}")
     job, group = (at.ravel() for at in np.indices(shares.shape))
-    seen = np.concatenate(
-        [np.bincount(column, minlength=shares.shape[1]) for column in draws.T.astype(np.int64)]
-    )
+    seen = np.concatenate([np.bincount(column, minlength=shares.shape[1]) for column in draws.T.astype(np.int64)])
     dominated = np.zeros(shares.shape, dtype=bool)
-    for one, other, flag in graph.edges(data="dominated"):
-        dominated[graph.nodes[one]["index"], graph.nodes[other]["index"]] = flag
+    for one, other, data in graph.edges(data=True):
+        dominated[graph.nodes[one]["index"], graph.nodes[other]["index"]] = data["dominated"]
     pairs = _pairs(shares, machines, draws)
     free = ~dominated[pairs["job"], pairs["group"]] & ~dominated[pairs["other_job"], pairs["other_group"]]
     together = pairs[free & (pairs["group"] == pairs["other_group"])]
@@ -129,9 +121,7 @@ def _rows(job: Ints, group: Any, other_job: Any, other_group: Any, chance: Float
 
 def _pairs(shares: Floats, machines: list[Hashable], draws: Ints) -> Estimates:
     """Every two jobs' edges at one machine."""
-    edges = [
-        np.nonzero((shares > 0) & [own == machine for own in machines]) for machine in dict.fromkeys(machines)
-    ]
+    edges = [np.nonzero((shares > 0) & [own == machine for own in machines]) for machine in dict.fromkeys(machines)]
     if (total := sum(len(job) ** 2 // 2 for job, _ in edges)) > MOST_PAIRS:
         raise InputError(f"y has {total:,} pairs of edges to check, and an audit takes {MOST_PAIRS:,}")
     found = []
@@ -139,9 +129,7 @@ def _pairs(shares: Floats, machines: list[Hashable], draws: Ints) -> Estimates:
         taken = (draws[:, job] == group).astype(float)
         one, other = np.nonzero(job[:, None] < job)
         chance = shares[job[one], group[one]] * shares[job[other], group[other]]
-        found.append(
-            _rows(job[one], group[one], job[other], group[other], chance, (taken.T @ taken)[one, other])
-        )
+        found.append(_rows(job[one], group[one], job[other], group[other], chance, (taken.T @ taken)[one, other]))
     return np.concatenate(found)
 
 

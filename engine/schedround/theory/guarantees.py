@@ -40,9 +40,7 @@ def norm_ratio(m: ArrayLike, y: ArrayLike, k: float = 2) -> Floats:
     1.3333
     """
     with np.errstate(divide="ignore"):
-        return np.exp(
-            _log_g(np.log(np.asarray(m, dtype=float)), np.asarray(y, dtype=float), number("k", k, 1))
-        )
+        return np.exp(_log_g(np.log(np.asarray(m, dtype=float)), np.asarray(y, dtype=float), number("k", k, 1)))
 
 
 def _log_g(log_m: Floats, y: Floats, k: float) -> Floats:

@@ -52,7 +52,5 @@ def gap_instance() -> Instance:
     """
     pairs = list(combinations(range(4), 2))
     sizes = [3 if pair in ((0, 1), (2, 3)) else 1 for pair in pairs]
-    times = [
-        [size if at in pair else np.inf for at in range(4)] for size, pair in zip(sizes, pairs, strict=True)
-    ]
+    times = [[size if at in pair else np.inf for at in range(4)] for size, pair in zip(sizes, pairs, strict=True)]
     return Instance(times, sizes)
