@@ -26,7 +26,7 @@ def split_text(text: str) -> Grid:
 
 
 def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    lines: Iterator[str] = (match[0] for match in re.finditer(r".*\n|.+", text))
+    lines: Iterator[str] = (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
     if separator == " ":
         lines = ("" if line.startswith("#") else line.strip() + "\n" for line in lines)
     reader, number = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
@@ -43,13 +44,13 @@ def is_value(cell: str) -> bool:
     return cell.lower() in BANS or any(_reading(cell, point) for point in ".,")
 
 
-def decimal_mark(grid: Grid, options: Options) -> str:
-    """The decimal mark of a block of numbers. One such as 1,234 is read as the others show, or refused."""
+def decimal_mark(grid: Grid, columns: list[int], options: Options) -> str:
+    """The decimal mark of these columns. One such as 1,234 is read as the others show, or refused."""
     if mark := options.decimal or grid.decimal:
         return mark
     unsure = None
     for top in range(0, len(grid.cells), step := _block(grid)):
-        block = grid.cells[top : top + step]
+        block = grid.cells[top : top + step, columns]
         for row, column in np.argwhere(
             (np.strings.find(block, ".") >= 0) | (np.strings.find(block, ",") >= 0)
         ).tolist():
@@ -57,13 +58,15 @@ def decimal_mark(grid: Grid, options: Options) -> str:
             if bool(point) != bool(comma):
                 return "." if point else ","
             if point != comma and (unsure is None or "," in block[row, column]):
-                unsure = top + row, column
+                unsure = top + row, columns[column]
     if unsure is None:
         return "."
     cell = grid.cells[unsure]
     if grid.separator in (",", " ") and "," not in cell:
         return "."
-    if grid.separator == "," or not (grid.separator == ";" or "," in cell or np.strings.isdecimal(grid.cells).any()):
+    if grid.separator == "," or not (
+        grid.separator == ";" or "," in cell or np.strings.isdecimal(grid.cells[:, columns]).any()
+    ):
         options.guesses.append(f"read {cell} as {cell.replace(',', '')}; if not, give {option('decimal', ',')}")
         return "."
     raise InputError(
@@ -78,10 +81,8 @@ def read_numbers(grid: Grid, point: str, options: Options, describe: Callable[[i
     kinds: dict[str, tuple[int, int]] = {}
     for top in range(0, len(values), step := _block(grid)):
         cells, block = grid.cells[top : top + step], values[top : top + step]
-        plain = np.strings.isdecimal(np.strings.replace(cells, point, "", 1))
-        digits = cells[plain] if point == "." else np.strings.replace(cells[plain], ",", ".")
-        block[plain], block[~plain] = np.fromiter(map(float, digits.tolist()), float), np.inf
-        plain &= block < np.inf
+        block[:] = _plain_numbers(cells.ravel().tolist(), point).reshape(block.shape)
+        plain = block < np.inf
         if (positive := plain & (block > 0)).any():
             row, column = divmod(int(positive.argmax()), block.shape[1])
             kinds.setdefault("number", (top + row, column))
@@ -102,6 +103,21 @@ def read_numbers(grid: Grid, point: str, options: Options, describe: Callable[[i
 
 def _block(grid: Grid) -> int:
     return 1 + 200_000 // max(1, grid.cells.shape[1])
+
+
+def _plain_numbers(cells: list[str], point: str) -> Floats:
+    """The quick way through cells of just digits and a decimal mark. Any other is inf."""
+    joined = "\0".join(cells)
+    if joined.count("\0") != len(cells) - 1:
+        return np.full(len(cells), np.inf)
+    if point == ",":
+        cells = (joined := joined.translate(str.maketrans(".,", ",."))).split("\0")
+    if not joined.encode().translate(None, b"0123456789.\0"):
+        with suppress(ValueError):
+            return np.fromiter(
+                map(float, [cell or "inf" for cell in cells] if "" in cells else cells), float, len(cells)
+            )
+    return np.array([float(cell) if cell.replace(".", "", 1).isdecimal() else np.inf for cell in cells])
 
 
 def _checked(cell: str, point: str, times: bool) -> tuple[float, str]:

@@ -40,8 +40,7 @@ def read_table(grid: Grid, options: Options) -> Parts:
     first, last = columns.times[0], columns.times[-1] + 1
     cells = body.take(columns=slice(first, last) if last - first == len(columns.times) else np.array(columns.times))
     machines = header and [header[at] for at in columns.times]
-    both = cells if columns.weight is None else body.take(columns=np.array([*columns.times, columns.weight]))
-    point = decimal_mark(both, options)
+    point = decimal_mark(body, columns.times if columns.weight is None else [*columns.times, columns.weight], options)
 
     def owner(row: int) -> str:
         return f" of job {jobs[row]!r}" if jobs else ""
@@ -51,7 +50,7 @@ def read_table(grid: Grid, options: Options) -> Parts:
 
     times, weights = read_numbers(cells, point, options, describe, times=True), None
     if columns.weight is not None:
-        cells = both.take(columns=slice(-1, None))
+        cells = body.take(columns=np.array([columns.weight]))
         given = (cells.cells[:, 0] != "") | (columns.machine is None)
         weights, rows = np.full(len(times), np.nan), np.flatnonzero(given)
         read = read_numbers(cells.take(given), point, options, lambda row, _: f"the weight{owner(rows[row])}", False)

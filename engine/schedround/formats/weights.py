@@ -40,7 +40,7 @@ def read_weights(grid: Grid, options: Options) -> Weights:
     names = body.column(roles.index("job") if "job" in roles else int(at == 0)) if len(body.columns) > 1 else None
     check_distinct("job", names, body.row_name)
     cells = body.take(columns=slice(at, at + 1))
-    values = read_numbers(cells, decimal_mark(cells, own), own, lambda *_: "the weight", times=False)[:, 0]
+    values = read_numbers(cells, decimal_mark(body, [at], own), own, lambda *_: "the weight", times=False)[:, 0]
     return dict(zip(names, values.tolist(), strict=True)) if names else values
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from schedround.model.arrays import Bools, Floats, Ints, sums
 from schedround.model.certificate import Certificate
@@ -89,15 +90,16 @@ class CompletionPricer(Pricer):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         self.steps = problem.weights * problem.shortest
-        self._order = np.argsort(problem.by_machine / problem.weights, axis=1, kind="stable")
-        room, n = min(8_000_000, 2000 * (problem.n + 10)), problem.n
-        self._space = (
-            np.empty((n, 5)),
-            np.empty(n, dtype=np.int64),
-            np.empty((room, 2)),
-            np.empty(room, dtype=np.int32),
-            np.empty((2, n + 1, 2), dtype=np.int64),
-        )
+
+    @cached_property
+    def _order(self) -> Ints:
+        return np.argsort(self.problem.by_machine / self.problem.weights, axis=1, kind="stable")
+
+    @cached_property
+    def _space(self) -> tuple[Floats, Ints, Floats, NDArray[np.int32], Ints]:
+        room, n = min(8_000_000, 2000 * (self.problem.n + 10)), self.problem.n
+        points = np.empty((room, 2)), np.empty(room, dtype=np.int32)
+        return np.empty((n, 5)), np.empty(n, dtype=np.int64), *points, np.empty((2, n + 1, 2), dtype=np.int64)
 
     def costs(self, assignment: Ints) -> Floats:
         length, weights = self.problem.lengths(assignment), self.problem.weights

@@ -88,6 +88,8 @@ def _sifted(standing: Standing, threshold: float, rates: Floats, solver: str, bu
     jobs, working = np.arange(problem.n), np.isfinite(times)
     if prune:
         working = _near_ties(times * rates, 1000 + 20 * problem.m)
+        known = jobs, problem.twin[standing.assignment]
+        working[known] |= np.isfinite(times[known])
     while True:
         budget.spend(0.01 + 3e-8 * times.size + 3e-5 * (working.sum() - problem.n))
         shares = _assign(problem, times, working, count, solver, budget.left if budget.timed else None)
