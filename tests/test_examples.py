@@ -1,0 +1,29 @@
+"""The example scripts run, and find what they say they find."""
+
+import runpy
+
+import pytest
+
+FINDINGS = {
+    "what_if_i_change_a_graph": "with no edge marked",
+    "how_is_completion_time_rounded": "LP value 157",
+    "how_do_buckets_round_loads": "mean square / LP = 1.",
+    "does_the_scheme_beat_independent_rounding": "same group    BROKEN",
+    "do_the_papers_numbers_hold": "0.156107",
+    "can_the_scheme_spread_reviewers": "odds kept to within 0.0",
+    "which_gpu_trains_which_model": "verified",
+    "how_to_split_tests_over_runners": "16 runners",
+    "how_does_k_change_the_loads": "makespan",
+}
+
+
+@pytest.mark.parametrize("name", FINDINGS)
+def test_an_example_runs(examples, tmp_path, monkeypatch, capsys, name):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(examples / f"{name}.py"), run_name="__main__")
+    assert FINDINGS[name] in capsys.readouterr().out
+
+
+def test_every_example_is_run_and_listed(examples):
+    assert {path.stem for path in examples.glob("*.py")} == FINDINGS.keys()
+    assert all(f"`{name}.py`" in (examples / "README.md").read_text() for name in FINDINGS)

@@ -1,0 +1,42 @@
+"""What users may rely on from one release to the next: saved files open, and public names stay."""
+
+from pathlib import Path
+
+import pytest
+
+import schedround as sr
+import schedround_viz as viz
+
+SAVED = Path(__file__).parent / "saved" / "format-1"
+
+PUBLIC = {
+    sr: """Fractional InputError Instance Progress Relaxation Result Schedule Trace Verdict guarantee read read_schedule
+        read_trace relax round_completion round_independent round_loads rounding snc solve solve_many theory verify
+        write""",
+    sr.snc: """ETA choose_candidates chosen_groups cut_segments group_graph mark_edges pair_and_split round_segments run
+        sample""",
+    sr.rounding: """assign_buckets choose_anchors decompose draw_matching fill_buckets form_groups fractional_graph
+        to_schedule""",
+    sr.theory: """FAMILIES Audit audit completion_ratio eta_curve even_rectangles even_shares family gap_instance
+        independent_sample norm_ratio q_curve ratio_curve saving_curve""",
+    viz: "Picture draw gantt heat_map loads paper_plot pictures save write_page",
+}
+
+
+@pytest.mark.parametrize("module", PUBLIC, ids=lambda module: module.__name__)
+def test_the_public_names_change_only_on_purpose(module):
+    assert sorted(module.__all__) == sorted(PUBLIC[module].split())
+    assert all(getattr(module, name).__doc__ for name in module.__all__)
+
+
+@pytest.mark.parametrize(("objective", "value"), [("completion", 26), ("norm", 30**0.5), ("makespan", 4)])
+def test_format_1_results_open_and_verify(objective, value):
+    instance = sr.read(SAVED / "instance.json")
+    assert instance == sr.theory.gap_instance()
+    assert sr.verify(instance, SAVED / f"result-{objective}.json")
+    assert sr.read_schedule(SAVED / f"result-{objective}.json", instance).value(objective) == pytest.approx(value)
+
+
+@pytest.mark.parametrize(("name", "pictures"), [("completion", 9), ("loads", 7)])
+def test_format_1_traces_open_and_draw(name, pictures):
+    assert len(viz.pictures(sr.read_trace(SAVED / f"trace-{name}.json"))) == pictures
