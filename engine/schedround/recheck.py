@@ -152,29 +152,36 @@ def _from_loads(times: Floats, objective: str, k: float, whole: bool, certificat
 def _floor_holds(times: Floats, prices: Floats, k: float, limit: float, floor: float) -> bool:
     """Whether load ** k less prices is at least `floor` for every set of jobs with a load within the limit.
 
-    Partial sets are dropped once they stay above the floor even if the remaining jobs may be divided.
+    From the greedy set, jobs are put in or taken out, nearest its edge first. A set is dropped once it would
+    stay above the floor even if time could be bought and sold freely at the rates of the next two jobs.
     """
-    gain, load = np.array([np.maximum(prices[times == 0], 0).sum()]), np.zeros(1)
+    free = np.maximum(prices[times == 0], 0).sum()
     useful = np.flatnonzero((times > 0) & (times <= limit) & (prices > times**k))
     useful = useful[np.argsort(-prices[useful] / times[useful], kind="stable")]
     times, prices = times[useful], prices[useful]
-    ratio = np.append(prices / times, 0.0)
-    level = np.minimum((ratio / k) ** (1 / (k - 1)) if k > 1 else np.where(ratio > 1, np.inf, 0.0), limit)
-    length, worth = (np.cumsum(np.append(0.0, part), dtype=np.longdouble).astype(float) for part in (times, prices))
-    excess = np.append(length[1:] - level[:-1], np.inf)
-    for job in range(len(times) + 1):
-        edge = np.maximum(np.searchsorted(excess, length[job] - load, side="right"), job)
-        filled = load + (length[edge] - length[job])
-        end = np.maximum(filled, level[edge])
-        open_ = end**k - gain - (worth[edge] - worth[job]) - ratio[edge] * (end - filled) < floor
-        load, gain = load[open_], gain[open_]
-        if not len(load) or job == len(times) or (load**k - gain < floor).any():
+    rate = np.append(prices / times, 0.0)
+    level = np.minimum((rate / k) ** (1 / (k - 1)) if k > 1 else np.where(rate > 1, np.inf, 0.0), limit)
+    edge = int((np.cumsum(times) <= level[:-1]).sum())
+    load, gain = np.array([math.fsum(times[:edge])]), np.array([free + math.fsum(prices[:edge])])
+    inside, outside = edge - 1, edge
+    for job in [*np.argsort(np.abs(np.arange(len(times)) - edge + 0.25), kind="stable").tolist(), None]:
+        if ((load <= limit) & (np.maximum(load, 0) ** k - gain < floor)).any():
+            return False
+        hopeful = (load < level[outside]) & (
+            level[outside] ** k - rate[outside] * (level[outside] - load) - gain < floor
+        )
+        if inside >= 0:
+            hopeful |= (load > level[inside]) & (
+                level[inside] ** k + rate[inside] * (load - level[inside]) - gain < floor
+            )
+        if job is None or not hopeful.any():
             break
-        if len(load) > MOST_STATES:
+        if hopeful.sum() > MOST_STATES:
             raise CertificateError("its floors take too much memory to check")
-        fits = load + times[job] <= limit
-        load, gain = np.append(load, load[fits] + times[job]), np.append(gain, gain[fits] + prices[job])
+        sign, inside, outside = (1, inside, job + 1) if job >= edge else (-1, job - 1, outside)
+        load = np.append(load[hopeful], load[hopeful] + sign * times[job])
+        gain = np.append(gain[hopeful], gain[hopeful] + sign * prices[job])
         order = np.lexsort((-gain, load))
         keep = order[np.append(True, gain[order][1:] > np.maximum.accumulate(gain[order])[:-1])]
         load, gain = load[keep], gain[keep]
-    return not len(load)
+    return True
