@@ -31,6 +31,13 @@ def test_a_matrix_with_little_or_no_header(saved, text):
     assert sr.read(saved(text)).times.tolist() == [[3, 5], [4, INF], [1, 2]]
 
 
+@pytest.mark.parametrize("header", ["job,cpu,gpu", ",cpu,gpu", "Modell,cpu,gpu"])
+@pytest.mark.parametrize("name", ["test", "task", "job", "w", "x", "order"])
+def test_a_job_named_like_a_header_word_is_still_a_job(saved, header, name):
+    expected = sr.Instance([[1, 2], [3, 4]], None, [name, "b"], ["cpu", "gpu"])
+    assert sr.read(saved(f"{header}\n{name},1,2\nb,3,4\n")) == expected
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -56,7 +63,7 @@ def test_setup_times_are_refused_unless_ignored(saved):
         '{"t.py::a": 6, "total": 3.0}',
         '[["a", 6], ["b", 3]]',
         "test,duration (s)\na,6\nb,3\n",
-        "alpha,6\nbeta,3\n",
+        "test,6\nbuild,3\n",
         "6\n3\n",
         "time\n6\n3\n",
     ],

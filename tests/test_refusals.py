@@ -58,7 +58,9 @@ def test_the_message_names_the_file_the_place_and_the_cause(saved, text):
         sr.read(saved(text))
 
 
-@pytest.mark.parametrize("name", ["due", "Due Date", "deadline_h", "releaseTime", "PRIORITY", "Total (h)", "notes"])
+@pytest.mark.parametrize(
+    "name", ["due", "Due Date", "deadline_h", "releaseTime", "PRIORITY", "Total (h)", "notes", "w"]
+)
 def test_a_fact_about_the_job_is_never_taken_for_a_machine(saved, name):
     frame = pd.DataFrame({"job": ["x", "y"], "a": [1, 2], name: [5, 6], "b": [3, 4]})
     turned = frame.set_index("job").T.rename_axis("machine").to_csv()

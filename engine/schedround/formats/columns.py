@@ -101,7 +101,9 @@ def _job_column(table: Table, roles: list[str | None], free: list[int], options:
     if named:
         return next((at for at in named if holds_names(body, at)), named[0])
     name = table.header[first] if table.header else None
-    if name is not None and (_kept(name, options) or roles[first] in ("machine", "time") or is_attribute(name)):
+    if name is not None and (_kept(name, options) or roles[first] in ("machine", "time")):
+        return None
+    if name and roles[first] != "index" and is_attribute(name):
         return None
     if roles[first] == "index" or holds_names(body, first) or options.form == "long":
         return first

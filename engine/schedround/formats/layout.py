@@ -9,7 +9,7 @@ import numpy as np
 from schedround.formats.grid import Grid
 from schedround.formats.numbers import BANS, is_value
 from schedround.formats.options import Options, option
-from schedround.formats.words import numbered_like, role, stem
+from schedround.formats.words import numbered_like, plain, role, stem
 from schedround.model.errors import InputError
 from schedround.model.text import count
 
@@ -56,7 +56,8 @@ def find_table(grid: Grid, options: Options) -> Table:
     if headed and len(grid.rows) == 1:
         raise InputError(f"{grid.row_name(0)} looks like a header, and no jobs follow it")
     while _starts_with_index(grid, headed, options):
-        options.notes.append(f"skipped the index in {grid.column_name(0)}")
+        doubt = "" if headed else f"; if it holds times, give {option('form', 'matrix')}"
+        (options.guesses if doubt else options.notes).append(f"skipped the index in {grid.column_name(0)}{doubt}")
         grid = grid.take(columns=slice(1, None))
     if options.jobs_in == "columns" or (options.jobs_in is None and _jobs_are_columns(grid, headed, options)):
         options.notes.append("jobs are columns")
@@ -83,9 +84,15 @@ def _numeric(cell: str) -> bool:
 
 
 def _keyed(cells: list[str]) -> bool:
-    """Whether a row begins with a header's own words. "weight" before numbers labels a row, and is not one."""
-    roles = [role(cell) for cell in cells[:3]]
-    return not {"job", "machine"}.isdisjoint(roles) or not {"weight", "time"}.isdisjoint(roles[len(roles) > 1 :])
+    """Whether a row begins with a header's own words. Before times, "test" or "weight" only labels a row."""
+    corner = role(cells[0])
+    if corner in ("job", "machine") and (
+        plain(cells[0]).startswith(("job", "machine"))
+        or _wordy(cells)
+        or any(counts_from(n, cells[1:]) for n in (0, 1))
+    ):
+        return True
+    return any(role(cell) not in (None, "index") for cell in cells[1:3] or cells)
 
 
 def _title_rows(grid: Grid) -> int:
@@ -106,8 +113,9 @@ def _title_rows(grid: Grid) -> int:
         line, shorter = lines[row], filled[row] < filled[header]
         if not keyed:
             return worded[row] and shorter and not line[-1] and (filled[row] == 1 or not _keyed(line))
-        numbering = not line[0] and counts_from(0, line[1:])  # as pandas writes above a transposed frame
-        return numbering or (worded[row] and (shorter or _wordy(line)))
+        if not line[0] and counts_from(0, line[1:]):  # as pandas writes above a transposed frame
+            return True
+        return worded[row] and (shorter or _wordy(line)) and (_wordy(lines[header]) or filled[row] == 1 or not line[-1])
 
     return max(lone, header) if all(map(is_title, range(header))) and filled[header] + 1 >= max(filled) else lone
 
@@ -166,7 +174,7 @@ def _jobs_are_columns(grid: Grid, headed: bool, options: Options) -> bool:
     if not top or roles & {"job", "machine", "weight", "time"}:
         return False
     corner = role(grid.cells[0, 0]) if headed else None
-    weighted = any(role(cell) == "weight" or cell == options.weight_column for cell in side)
+    weighted = any((role(cell) == "weight" and len(cell) > 3) or cell == options.weight_column for cell in side)
     machines = numbered_like("machine", [cell for cell in side if role(cell) != "weight"])
     timed = len(side) <= 2 and any(role(cell) == "time" for cell in side)
     if corner == "machine" or weighted or timed:

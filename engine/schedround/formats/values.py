@@ -12,7 +12,7 @@ import numpy as np
 from schedround.formats.grid import of_values
 from schedround.formats.options import Options
 from schedround.formats.tables import Parts, read_table
-from schedround.formats.words import role
+from schedround.formats.words import is_total, role
 from schedround.model.arrays import floats
 from schedround.model.errors import InputError
 from schedround.model.instance import check_size
@@ -69,7 +69,9 @@ def _from_mapping(value: Mapping[Any, Any], options: Options) -> Parts:
         check_size(len(items), len(machines))
         return _named_rows(["job", *machines], ([job, *map(row.get, machines)] for job, row in value.items()), options)
     if not all(map(_is_list, items)):
-        return _named_rows(["job", "time"], value.items(), replace(options, keep=list(map(str, value))))
+        return _named_rows(
+            ["job", "time"], value.items(), replace(options, keep=list(filter(is_total, map(str, value))))
+        )
     if "times" in value and value.keys() <= {"times", "weights", "jobs", "machines"}:
         jobs, machines = (value.get(key) for key in ("jobs", "machines"))  # type: ignore[assignment]
         weights = floats("weights", value["weights"], 1) if "weights" in value else None

@@ -28,7 +28,7 @@ _NEVER_A_MACHINE = _phrases(
     "comment comments remark remarks description weight weights"
 )
 _NOT_A_MACHINE_ALONE = _phrases(
-    "start end finish date arrival ready setup average avg mean median min max minimum maximum best fastest "
+    "w start end finish date arrival ready setup average avg mean median min max minimum maximum best fastest "
     "cost price value profit penalty importance count quantity qty size status category type owner summe gesamt"
 )
 _TOTAL = re.compile(
@@ -63,7 +63,7 @@ def role(name: str) -> str | None:
             return found
     if first in _ROLES["time"] and rest in ("s", "sec", "seconds", "ms", "min", "minutes", "h", "hours"):
         return "time"
-    return "weight" if name == "w" else None
+    return None
 
 
 def is_total(name: str) -> bool:
@@ -75,7 +75,11 @@ def is_attribute(name: str) -> bool:
     """Whether a column is named like a fact about the job, and not like a machine."""
     words = plain(name)
     parts = re.findall(r"[^\W\d]+", f"{words} {name.casefold()}")
-    return words in _NOT_A_MACHINE_ALONE or not _NEVER_A_MACHINE.isdisjoint(parts) or role(name) in ("time", "job")
+    return (
+        words in _NOT_A_MACHINE_ALONE
+        or not _NEVER_A_MACHINE.isdisjoint(parts)
+        or role(name) in ("time", "job", "index")
+    )
 
 
 def stem(name: str) -> str:

@@ -34,7 +34,7 @@ def check_small(problem: Problem) -> None:
         )
 
 
-def whole_program(problem: Problem, value: float, solver: str) -> tuple[Fractional, Floats]:
+def whole_program(problem: Problem, value: float, solver: str, seconds: float | None) -> tuple[Fractional, Floats]:
     """The optimal rectangles, and job prices for costs as a share of `value` (for a norm, of its k-th power).
 
     In flow form, one unit flows along each machine's time axis, through rectangles or idle slots. That
@@ -66,7 +66,7 @@ def whole_program(problem: Problem, value: float, solver: str) -> tuple[Fraction
         limits=(slots % horizon == 0).astype(float),
         equalities=True,
     )
-    flow, prices, _ = minimise(program, solver)
+    flow, prices, _ = minimise(program, solver, seconds)
     height, pair = denoised(flow[: len(job)]), job * problem.m + machine
     share = sums(pair, height)
     height *= (denoised(share, 3e-8) / np.maximum(share, 1e-300))[pair]  # noise here would spill into buckets

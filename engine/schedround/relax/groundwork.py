@@ -1,5 +1,8 @@
 """The route from a problem to a fractional solution, and what it leaves for the search to build on."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from schedround.model.arrays import Floats, Ints
@@ -74,9 +77,10 @@ class Groundwork:
             standing.offer(schedule)
         pricer, prices = self._pricer()
         if not prune:
-            fractional, shares = whole_program(problem, standing.value, self._solver)
-            self.root = Root(pricer, shares * pricer.cost_of(standing.value), standing, budget)
-            return fractional
+            with _unless_out_of_time(budget) as seconds:
+                fractional, shares = whole_program(problem, standing.value, self._solver, seconds)
+                self.root = Root(pricer, shares * pricer.cost_of(standing.value), standing, budget)
+                return fractional
         if self.priceable and budget.left:
             try:
                 self.root = Root(pricer, prices, standing, budget)
@@ -114,9 +118,16 @@ class Groundwork:
         useful = np.concatenate(cost) <= 2 * pricer.cost_of(self.standing.value)
         columns = (np.concatenate(parts)[useful] for parts in (members, owner, cost))
         budget.spend(0.01 + 2e-5 * int(useful.sum()))
-        try:
-            return best_mix(problem, *columns, self._solver, budget.left if budget.timed else None)  # type: ignore[call-arg, arg-type]
-        except UnsolvedError:
-            if not budget.timed:
-                raise
-            return of_columns(problem, members[0], machines, np.ones(problem.m))
+        with _unless_out_of_time(budget) as seconds:
+            return best_mix(problem, *columns, self._solver, seconds)  # type: ignore[call-arg, arg-type]
+        return of_columns(problem, members[0], machines, np.ones(problem.m))
+
+
+@contextmanager
+def _unless_out_of_time(budget: Budget) -> Iterator[float | None]:
+    """Give an LP its time limit, if there is one, and go on without its solution if that runs out."""
+    try:
+        yield budget.left if budget.timed else None
+    except UnsolvedError:
+        if not budget.timed:
+            raise
