@@ -10,7 +10,7 @@ from schedround_viz.canvas import MARGIN, TOP, Point, text_width
 from schedround_viz.palette import GREY, INK, MUTED, RULE, WHITE, job_colour, machine_colour
 from schedround_viz.scope import Scope, share_of
 from schedround_viz.sheet import Sheet
-from schedround_viz.svg import hover
+from schedround_viz.svg import hover, without_name
 
 JOBS_AT, PLACES_AT = TOP + 16, TOP + 250
 NOTHING = "Every job lies wholly in one group, so there is nothing to round: no candidates, marks or segments."
@@ -96,11 +96,6 @@ class Layout:
         """The point that far along a straight edge, from the job."""
         (x, top), _, (to, bottom) = self._curve(job, place, 0)
         return x + share * (to - x), top + share * (bottom - top)
-
-
-def without_name(data: Attributes) -> Attributes:
-    """A node's attributes, less those that its tooltip's heading gives."""
-    return {key: value for key, value in data.items() if key not in ("kind", "name")}
 
 
 def _explain_groups(sheet: Sheet) -> None:
@@ -207,13 +202,16 @@ def paint_marked(sheet: Sheet, scope: Scope) -> None:
 
 
 def _pairing(layout: Layout, job: int, other: int, group: Any, share: float) -> None:
-    one, two, sheet = layout.along(job, group, share), layout.along(other, group, share), layout.sheet
-    tip = sheet.job_tip(
-        job, {"partner": sheet.instance.jobs[other]}, f" \u2013 {layout.scope.graph.nodes[group]['name']}"
-    )
-    sheet.line([one, ((one[0] + two[0]) / 2, one[1] - 16), two], INK, 2, tip=tip, layer=3)
-    for end in one, two:
-        sheet.dot(end, 3, INK, tip=tip)
+    """An arc between two edges. Each job owns its half, so that following either job shows it."""
+    sheet, place = layout.sheet, f" \u2013 {layout.scope.graph.nodes[group]['name']}"
+    middle = (layout.along(job, group, share)[0] + layout.along(other, group, share)[0]) / 2
+    for own, partner in (job, other), (other, job):
+        (x, y), tip = (
+            layout.along(own, group, share),
+            sheet.job_tip(own, {"partner": sheet.instance.jobs[partner]}, place),
+        )
+        sheet.line([(x, y), ((x + middle) / 2, y - 8), (middle, y - 8)], INK, 2, tip=tip, layer=3)
+        sheet.dot((x, y), 3, INK, tip=tip)
 
 
 def paint_buckets(sheet: Sheet, scope: Scope) -> None:

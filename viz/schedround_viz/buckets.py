@@ -4,13 +4,12 @@ from itertools import groupby
 
 from schedround.model.graphs import edges_at, nodes_of
 from schedround.model.text import count, figure
-from schedround_viz.bipartite import without_name
 from schedround_viz.canvas import MARGIN, TOP, text_width
 from schedround_viz.lanes import Lanes
 from schedround_viz.palette import ACCENT, BLUE, GREY, INK, MUTED, WHITE, ink_on, job_colour, machine_colour
 from schedround_viz.scope import Scope
 from schedround_viz.sheet import Sheet
-from schedround_viz.svg import hover
+from schedround_viz.svg import hover, without_name
 
 MOST_ACROSS, MOST_MATCHINGS = 12, 12
 

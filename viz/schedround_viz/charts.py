@@ -65,7 +65,8 @@ def paint_gantt(sheet: Sheet, schedule: Schedule, followed: Sequence[int] = ()) 
         )
         box = (lanes.x(start), lanes.top[machine], max(0.6, lanes.x(end) - lanes.x(start)), lanes.height[machine])
         sheet.job_box(job, box, tip)
-    sheet.key_jobs(jobs if len(jobs) <= max(MOST_JOBS, MOST_KEYED - len(machines)) else followed, always=True)
+    few = len(jobs) <= max(MOST_JOBS, MOST_KEYED - len(machines))
+    sheet.key_jobs(jobs if few else followed, always=few)
     sheet.caption = (
         f"{count(len(instance.jobs), 'job')} on {count(len(instance.machines), 'machine')}: weighted completion time "
         f"{figure(schedule.value())}, makespan {figure(schedule.value('makespan'))}.{left_out}"

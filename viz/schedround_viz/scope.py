@@ -49,15 +49,18 @@ class Scope:
         """The index of the machine that a group or bucket belongs to."""
         return self.stages["fractional"].nodes[self.graph.nodes[place].get("machine", place)]["index"]
 
-    def left_out(self, lanes: bool = False) -> str:
-        """A sentence on what is not drawn, or nothing. `lanes` is for pictures with a row for each machine."""
-        jobs, machines = self.instance.times.shape
+    def left_out(self, lanes: bool = False, machines: bool = True) -> str:
+        """A sentence on what is not drawn, or nothing. `lanes` is for pictures with a row for each machine.
+
+        Those show the scope's `machines`, unless they choose their own.
+        """
+        jobs, every_machine = self.instance.times.shape
         parts, shown = [], self.lane_jobs if lanes else self.jobs
         if len(shown) < jobs:
             divided = f" ({len(self.divided.intersection(shown))} of the {len(self.divided):,} that are divided)"
             parts.append(f"{len(shown)} of {count(jobs, 'job')}" + divided * (0 < len(self.divided) < jobs))
-        if lanes and len(self.machines) < machines:
-            parts.append(f"{len(self.machines)} of {count(machines, 'machine')}")
+        if lanes and machines and len(self.machines) < every_machine:
+            parts.append(f"{len(self.machines)} of {count(every_machine, 'machine')}")
         if not lanes and len(self.places) < (every := len(self._places_of(self.jobs))):
             parts.append(f"the {len(self.places)} largest of their {every:,} places")
         around = "" if self.focus_job is None else f" around job {self.instance.jobs[self.focus_job]}"

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from schedround.model.instance import Instance
 from schedround_viz.canvas import MARGIN, TOP, Box, Canvas, Point, text_width
 from schedround_viz.palette import INK, MUTED, PALE, WHITE, ink_on, job_colour, machine_colour
-from schedround_viz.svg import hover
+from schedround_viz.svg import hover, without_name
 
 MOST_KEYED = 60
 Sample = Callable[[Point], None]
@@ -51,8 +51,10 @@ class Sheet(Canvas):
     def job_box(
         self, job: int, box: Box, tip: str, fill: str | None = None, edge: str = WHITE, width: float = 0.8
     ) -> None:
-        """A rectangle in the job's colour, with its tag if that fits."""
+        """A rectangle in the job's colour, with its name or else its tag, if that fits."""
         fill, tag, size = fill or job_colour(job), self.job_tag(job), 9 if box[3] >= 14 else 7
+        if text_width(name := self.instance.jobs[job], size) + 6 <= box[2]:
+            tag = name
         self.box(box, fill, edge, width if min(box[2:]) > 3 else 0.2, tip)
         if box[3] >= 8.5 and text_width(tag, size) + 3 <= box[2]:
             self.text((box[0] + box[2] / 2, box[1] + box[3] / 2), tag, size, ink_on(fill), tip=tip)
@@ -63,7 +65,7 @@ class Sheet(Canvas):
 
     def job_node(self, job: int, at: Point, attributes: Mapping[str, Any]) -> None:
         """A job as a node of a graph."""
-        wide, tip, fill = self.node_width(job), self.job_tip(job, attributes), job_colour(job)
+        wide, tip, fill = self.node_width(job), self.job_tip(job, without_name(attributes)), job_colour(job)
         self.box((at[0] - wide / 2, at[1] - 12, wide, 24), fill, WHITE, 1, tip, round_=12, layer=4)
         self.text(at, self.job_tag(job), 9, ink_on(fill), tip=tip)
         self.key_jobs([job])

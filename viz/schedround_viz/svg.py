@@ -28,6 +28,11 @@ def hover(heading: str, attributes: Mapping[str, Any], job: int | None = None) -
     return f"{_MARK}{'' if job is None else job}:" + quote("\n".join(map(printable, [heading, *lines])))
 
 
+def without_name(data: Mapping[str, Any]) -> dict[str, Any]:
+    """A node's attributes, less those that its tooltip's heading gives."""
+    return {key: value for key, value in data.items() if key not in ("kind", "name")}
+
+
 @contextmanager
 def any_script() -> Iterator[None]:
     """The viewer's fonts draw the text, so letters that matplotlib's font lacks are no fault."""

@@ -9,12 +9,12 @@ import networkx as nx
 from schedround.model.graphs import Attributes, edge_values
 from schedround.model.text import count
 from schedround.snc.segments import walks
-from schedround_viz.bipartite import NOTHING, without_name
+from schedround_viz.bipartite import NOTHING
 from schedround_viz.canvas import MARGIN, TOP, Point, text_width
 from schedround_viz.palette import INK, MUTED, RULE, WHITE, distinct, job_colour, machine_colour
 from schedround_viz.scope import Scope
 from schedround_viz.sheet import Sheet
-from schedround_viz.svg import hover
+from schedround_viz.svg import hover, without_name
 
 ROW = 58.0
 
