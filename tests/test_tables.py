@@ -73,6 +73,16 @@ def test_a_code_page_is_guessed_aloud_or_asked_for(saved):
     assert sr.read(russian, encoding="cp1251").jobs[0] == "задача"
 
 
+def test_one_stray_byte_does_not_garble_every_name(saved):
+    with pytest.raises(sr.InputError, match="row 4 is not valid UTF-8"):
+        sr.read(saved(PLAIN.encode().replace(b"NA", b"N\xe9")))
+
+
+def test_a_slip_in_a_long_tables_name_is_pointed_out(saved):
+    with pytest.warns(UserWarning, match="'cpu' and 'CPU' for two machines"):
+        sr.read(saved("job,machine,time\na,cpu,1\nb,CPU,2\n"))
+
+
 def workbook(path, **sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)

@@ -100,6 +100,10 @@ def _unmarked_utf16(head: bytes) -> str | None:
 def _western(data: bytes, line: int, options: Options) -> str:
     """Windows-1252, where accents stand singly as they do in Western names. No file says its code page."""
     advice = option("encoding", "cp1251")
+    if re.search(rb"[\xc2-\xc5][\x80-\xbf]", data):
+        raise InputError(
+            f"row {line} is not valid UTF-8, though others are; mend it, or give {option('encoding', 'NAME')}"
+        )
     if re.search(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}", data):
         raise InputError(f"row {line} is neither UTF-8 nor Western text; name its code page, such as {advice}")
     options.guesses.append(f"read as Windows-1252; if names look wrong, name the code page, such as {advice}")

@@ -1,5 +1,6 @@
 """From a table to an instance: the wide form and the long form."""
 
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -92,6 +93,18 @@ def _numbered(names: list[str]) -> tuple[list[str], Ints]:
     return list(index), np.fromiter(map(index.__getitem__, names), np.int64, len(names))
 
 
+def _note_lookalikes(kind: str, names: list[str], options: Options) -> None:
+    """In a long table, a slip in a name silently makes one more job or machine."""
+    seen: dict[str, str] = {}
+    for name in names:
+        key = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+        if seen.setdefault(key, name) != name:
+            options.guesses.append(
+                f"took {seen[key]!r} and {name!r} for two {kind}s; if they are one, spell them alike"
+            )
+            return
+
+
 def _from_long(
     table: Table, job_names: list[str], machine_names: list[str], time: Floats, weight: Floats | None, options: Options
 ) -> Parts:
@@ -104,6 +117,8 @@ def _from_long(
                 f"{place(machine_names.index(name))} has the machine {name!r}, which may not be one; "
                 f"drop its rows with {option('ignore', name)}, or take it as a machine with --keep"
             )
+    for kind, names in ("job", jobs), ("machine", machines):
+        _note_lookalikes(kind, names, options)
     rows = np.full((len(jobs), len(machines)), -1)
     rows[job, machine] = np.arange(len(job))
     if len(twice := np.flatnonzero(rows[job, machine] != np.arange(len(job)))):
