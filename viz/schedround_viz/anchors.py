@@ -39,7 +39,8 @@ def paint_anchors(sheet: Sheet, scope: Scope) -> None:
     extra = f", plus 0.2 of the job's time on a dominating machine ({count(delayed, 'job')})" * (delayed > 0)
     rule = f"\u03b8 = 1.3 s + \u03c4{extra}."
     rule = rule if scope.trace.rounding == "completion" else "\u03b8 = s + \u03c4."
-    sheet.caption = f"{rule} In this order the cost is {figure(scope.trace.schedule.value())}.{scope.left_out(lanes=True, machines=False)}"
+    left_out = scope.left_out(lanes=True, machines=False)
+    sheet.caption = f"{rule} In this order the cost is {figure(scope.trace.schedule.value())}.{left_out}"
 
 
 def _diamond(sheet: Sheet, at: Point, tip: str | None) -> None:
