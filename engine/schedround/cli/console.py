@@ -43,7 +43,7 @@ class Status:
             self._text = f"{news.stage}: value {figure(news.value)}, bound {figure(news.lower_bound)}{gap}"
         elif not self._told:
             self._told = True
-            note("compiling the solver, which takes some seconds; later runs reuse it")
+            note("compiling the solver, which takes some seconds; it is kept wherever a cache folder is writable")
 
     def line(self) -> str:
         """The text, after the seconds so far."""

@@ -1,8 +1,10 @@
 """Watching over a solve: its clock, Ctrl-C, and reports of progress."""
 
+import importlib
 import math
 import signal
 import threading
+from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any, Self
@@ -13,20 +15,27 @@ from schedround.model.result import Progress
 from schedround.relax.budget import Budget, Stopwatch
 from schedround.relax.standing import Standing
 
+_LOADING = "numba:compiler_lock"
+
 
 class Watch(event.Listener):  # type: ignore[misc]
-    """A context in which the clock stops while numba compiles, and a first Ctrl-C ends the budget."""
+    """A context in which the clock stops while code loads or compiles, and a first Ctrl-C ends the budget."""
 
     def __init__(self, time_limit: float | None, callback: Callable[[Progress], object] | None) -> None:
         self.clock = Stopwatch()
         self._callback, self._thread = callback, threading.current_thread()
         self._budget = Budget(math.inf) if time_limit is None else Budget(time_limit, self.clock)
         self._standing: Standing | None = None
-        self._stage, self._compiling = "relaxing", 0
+        self._stage = "relaxing"
+        self._depth: Counter[int] = Counter()
         self._undo = ExitStack()
 
     def __enter__(self) -> Self:
-        self._undo.enter_context(event.install_listener("numba:compile", self))
+        self.clock.pause()
+        importlib.import_module("cvxpy")
+        self.clock.resume()
+        for kind in _LOADING, "numba:compile":
+            self._undo.enter_context(event.install_listener(kind, self))
         if self._thread is threading.main_thread() and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             self._undo.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, self._interrupt))
         return self
@@ -46,17 +55,18 @@ class Watch(event.Listener):  # type: ignore[misc]
         self._stage = stage
         self._report(stage)
 
-    def on_start(self, _: Any) -> None:
-        """numba begins to compile a kernel."""
-        self.clock.pause()
-        self._compiling += 1
-        if self._compiling == 1 and threading.current_thread() is self._thread:
+    def on_start(self, news: Any) -> None:
+        """numba begins to load a kernel from its cache, or to compile one."""
+        if news.kind == _LOADING:
+            self._depth[threading.get_ident()] += 1
+            self.clock.pause()
+        elif threading.current_thread() is self._thread:
             self._report("compiling")
 
-    def on_end(self, _: Any) -> None:
-        """numba has compiled a kernel."""
-        if self._compiling:
-            self._compiling -= 1
+    def on_end(self, news: Any) -> None:
+        """numba is done with a kernel. Another solve's thread may have begun that before this watch did."""
+        if news.kind == _LOADING and self._depth[threading.get_ident()]:
+            self._depth[threading.get_ident()] -= 1
             self.clock.resume()
 
     def _interrupt(self, *_: object) -> None:

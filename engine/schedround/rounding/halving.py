@@ -1,5 +1,7 @@
 """Drawing one matching with the right marginals, without listing the decomposition."""
 
+from typing import Any
+
 import networkx as nx
 import numpy as np
 
@@ -17,7 +19,11 @@ def draw_matching(buckets: nx.Graph, seed: Seed = 0) -> nx.Graph:
     paired at each job and each bucket, which links them into paths and even cycles. A coin moves every
     other edge of each up and the rest down, which keeps all means and all whole sums. Near-linear time.
     """
-    edges, rng = divided_edges(buckets), generator(seed)
+    return draw_by_halving(buckets, divided_edges(buckets), generator(seed))
+
+
+def draw_by_halving(buckets: nx.Graph, edges: list[tuple[Any, Any, int]], rng: np.random.Generator) -> nx.Graph:
+    """`draw_matching`, given the graph's divided edges."""
     index = {node: at for at, node in enumerate(buckets)}
     job = np.array([index[edge[0]] for edge in edges], dtype=np.int64)
     bucket = np.array([index[edge[1]] for edge in edges], dtype=np.int64)

@@ -15,7 +15,7 @@ from schedround.rounding.anchors import choose_anchors, draw, independent_anchor
 from schedround.rounding.buckets import assign_buckets, divided_edges, fill_buckets, matching_graph
 from schedround.rounding.decomposition import peel
 from schedround.rounding.ends import fractional_graph, to_schedule
-from schedround.rounding.halving import draw_matching
+from schedround.rounding.halving import draw_by_halving
 from schedround.rounding.windows import form_groups
 
 MOST_LISTED = 60_000
@@ -77,7 +77,7 @@ def round_loads(fractional: Fractional, seed: Seed = 0, *, best_for: str | None 
         if listed:
             matchings = tuple(matching_graph(buckets, choice, weight=weight) for weight, choice in mix)
     else:
-        matching = draw_matching(buckets, rng)
+        matching = draw_by_halving(buckets, edges, rng)
     stages = {"fractional": rectangles, "buckets": buckets, "matching": matching}
     stages["assignment"] = assign_buckets(rectangles, matching)
     return _trace("loads", fractional, stages, matchings)
