@@ -125,4 +125,5 @@ def test_arrays_are_taken_as_they_are():
         == sr.read(np.array(times).T, jobs_in="columns")
         == sr.Instance(times)
     )
+    assert sr.read([[1], [2]]) == sr.read([1, 2], machines=1) == sr.Instance([[1], [2]])
     assert sr.read(pd.DataFrame(times)).times.tolist() == times

@@ -56,7 +56,9 @@ def families(_):
         *cases,
         *((name, 10_000, 100, 20, 0.0005) for name in ("completion", "norm")),
     ]:
-        runs = [ours(family(name, jobs, machines), objective, time_limit=seconds) for name in FAMILIES]
+        draws = [[family(name, jobs, machines, seed) for seed in range(3 if jobs <= 1000 else 1)] for name in FAMILIES]
+        every = [[ours(instance, objective, time_limit=seconds) for instance in instances] for instances in draws]
+        runs = [max(own, key=lambda run: run.gap) for own in every]
         work, gaps = (
             f"{LABELS[objective]}, each family, {jobs:,} x {machines}, {seconds} s",
             [run.gap for run in runs],

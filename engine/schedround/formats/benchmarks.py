@@ -37,8 +37,9 @@ def read_benchmark(text: str, options: Options) -> Parts | None:
     values = _values(text, header.end(), body)
     found, wanted = len(values) - paired, jobs * machines * (1 + paired)
     if found != wanted:
+        other = "" if found else f"; if it is one job's times, give {option('form', 'matrix')}"
         size = f"{count(jobs, 'job')} on {count(machines, 'machine')}"
-        raise InputError(f"row 1 announces {size}, which takes {count(wanted, 'number')}, but {found:,} follow")
+        raise InputError(f"row 1 announces {size}, which takes {count(wanted, 'number')}, but {found:,} follow{other}")
     if not paired:
         return Parts(values.reshape(jobs, machines), machines=_names(machines))
     pairs = values[1:].reshape(jobs, machines, 2)

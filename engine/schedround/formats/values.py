@@ -29,7 +29,9 @@ def read_value(value: Any, options: Options) -> Parts:
     if isinstance(value, np.ndarray):
         value = np.ma.filled(value.astype(float), np.inf) if np.ma.isMaskedArray(value) else value
         times = floats("times", value[:, None] if value.ndim == 1 else value, 2)
-        return Parts(times.T if options.jobs_in == "columns" else times)
+        times = times.T if options.jobs_in == "columns" and value.ndim == 2 else times
+        single = value.ndim == 2 and times.shape[1] == 1 and not options.has_machines
+        return Parts(times, machines=["M1"] if single else None)
     if not isinstance(value, list | tuple):
         raise InputError(f"cannot read an instance from a value of type {type(value).__name__}")
     if value and all(isinstance(row, Mapping) for row in value):
@@ -41,7 +43,8 @@ def read_value(value: Any, options: Options) -> Parts:
     if any(isinstance(cell, str | bool) for row in rows for cell in row):
         return read_table(of_values(rows), options)
     filled = [[np.inf if cell is None else cell for cell in row] for row in rows]
-    return read_value(floats("times", filled or np.zeros((0, 0)), 2), options)
+    times = floats("times", filled or np.zeros((0, 0)), 2)
+    return read_value(times if any(map(_is_list, value)) else times.ravel(), options)
 
 
 def _is_list(value: object) -> bool:
@@ -75,7 +78,8 @@ def _from_mapping(value: Mapping[Any, Any], options: Options) -> Parts:
     if "times" in value and value.keys() <= {"times", "weights", "jobs", "machines"}:
         jobs, machines = (value.get(key) for key in ("jobs", "machines"))  # type: ignore[assignment]
         weights = floats("weights", value["weights"], 1) if "weights" in value else None
-        return Parts(read_value(value["times"], options).times, weights, _names(jobs), _names(machines))
+        parts = read_value(value["times"], options)
+        return Parts(parts.times, weights, _names(jobs), _names(machines) or parts.machines)
     _check_lengths(value, "key")
     if any(role(str(key)) in ("job", "weight") for key in value):
         return read_table(of_values(chain([list(value)], zip(*items, strict=True)), headed=True), options)
