@@ -93,10 +93,10 @@ def test_one_bad_file_of_several_loses_no_other_result(saved, tmp_path):
     assert [result.get("value") for result in results] == [58, None, 7]
 
 
-def test_a_terminal_shows_progress_and_standard_output_stays_clean(tmp_path):
+def test_a_terminal_shows_progress_and_standard_output_stays_clean(ctrl_c, tmp_path):
     sr.write(sr.theory.family("job-correlated", 1000, 30), tmp_path / "a.json")
     reader, terminal = pty.openpty()
-    command = [sys.executable, "-m", "schedround", "solve", tmp_path / "a.json", "--time-limit", "1000", "--json"]
+    command = [sys.executable, "-m", "schedround", "solve", tmp_path / "a.json", "--time-limit", "100", "--json"]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=terminal, env=os.environ | {"TERM": "xterm"}
     ) as process:

@@ -75,14 +75,14 @@ def test_the_callback_sees_value_and_bound_close_in():
 
 @pytest.mark.parametrize("stage", ["relaxing", "improving"])
 @pytest.mark.parametrize("objective", ["completion", "norm", "makespan"])
-def test_ctrl_c_returns_the_best_schedule_so_far(stage, objective):
+def test_ctrl_c_returns_the_best_schedule_so_far(ctrl_c, stage, objective):
     pressed = []
 
     def press(progress):
         if progress.stage == stage and not pressed:
             pressed.append(signal.raise_signal(signal.SIGINT))
 
-    result = sr.solve(HARD, objective, time_limit=1e6, callback=press)
+    result = sr.solve(HARD, objective, time_limit=60, callback=press)
     assert result.interrupted
     assert sr.verify(HARD, result)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler

@@ -78,6 +78,14 @@ def test_no_forged_certificate_proves_more_than_the_optimum(objective, k, time_l
     assert 0.8 * best < max(bounds) <= best * (1 + 1e-12)
 
 
+def test_converged_prices_on_real_valued_times_can_be_rechecked():
+    """At the best prices many jobs nearly tie, which a careless search for each floor cannot hold in memory."""
+    rng = np.random.default_rng(0)
+    instance = sr.Instance(np.sort(rng.uniform(1, 3000, (500, 1)) * rng.uniform(1, 1000, (500, 16)), axis=1))
+    result = sr.solve(instance, "norm")
+    assert sr.verify(instance, result).checked_bound > result.value * (1 - 1e-4)
+
+
 def test_the_part_that_rests_on_the_search_is_said():
     instance = sr.theory.gap_instance()
     verdict = sr.verify(instance, sr.solve(instance))
