@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import schedround as sr
 from oracles import GOALS, optimum
+from schedround.relax import completion_pricer
 
 TIMES = st.sampled_from([0, 1, 1, 2, 3, 7, 100, 0.1, 2.5, np.pi, 1e-7, 1e7, np.inf, np.inf])
 
@@ -73,3 +74,14 @@ def test_the_exact_finish_alone_reaches_the_optimum(monkeypatch, objective, k):
         assert result.status == "optimal"
         searched += result.certificate.search_bound is not None
     assert searched >= 2
+
+
+@pytest.mark.parametrize("name", sr.theory.FAMILIES)
+def test_passes_in_batches_over_a_shortlist_still_reach_the_optimum(monkeypatch, name):
+    """Wide instances take this route; here a small one is made to."""
+    for constant, value in ("BATCH", 1), ("WIDE", 0), ("SHORTLIST", 1):
+        monkeypatch.setattr(completion_pricer, constant, value)
+    for seed in range(6):
+        base = sr.theory.family(name, 8, 4, seed)
+        banned = np.random.default_rng(seed).permuted(np.tile([seed % 2, 0, 0, 0], (8, 1)), axis=1)
+        assert check(sr.Instance(np.where(banned, np.inf, base.times), base.weights), "completion", 2).gap == 0

@@ -1,5 +1,6 @@
 """The pipeline: its stages, its seeds and its ways of stopping."""
 
+import gc
 import os
 import pickle
 import signal
@@ -11,6 +12,11 @@ import pytest
 
 import schedround as sr
 from oracles import GOALS
+from schedround.model.objective import Objective
+from schedround.relax.budget import Budget
+from schedround.relax.groundwork import Groundwork
+from schedround.relax.problem import Problem
+from schedround.relax.standing import Standing
 
 HARD = sr.theory.family("job-correlated", 150, 20)
 
@@ -102,6 +108,27 @@ def test_an_instance_too_large_for_job_prices_gets_a_checked_bound(objective):
     result = sr.solve(instance, objective, gap=0.002)
     assert result.gap <= 0.002
     assert sr.verify(instance, result).checked_bound == pytest.approx(result.lower_bound)
+
+
+def test_a_pass_of_pricing_that_outlasts_the_budget_is_given_up():
+    """Pricing every pair here takes about a second, and the convex bound must stand in for it."""
+    instance = sr.theory.family("job-correlated", 3000, 100)
+    standing = Standing(Problem(instance, Objective.of("completion", 2)))
+    budget = Budget(0.8)
+    assert Groundwork(standing, budget, "HIGHS", prune=True).root is None
+    assert budget.used < 1
+    assert 0.9 * standing.value < standing.bound < standing.value
+
+
+@pytest.mark.parametrize("collecting", [True, False])
+def test_a_rounding_leaves_the_garbage_collector_as_it_was(collecting):
+    (gc.enable if collecting else gc.disable)()
+    try:
+        with pytest.raises(sr.InputError):
+            sr.round_loads(None)
+        assert gc.isenabled() == collecting
+    finally:
+        gc.enable()
 
 
 def test_equal_weights_on_equal_machines_get_a_tight_bound_despite_a_heavy_tail():

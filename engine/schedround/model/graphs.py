@@ -1,6 +1,8 @@
 """Reading stage graphs, which users may have built or edited by hand."""
 
-from collections.abc import Hashable
+import gc
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import networkx as nx
@@ -10,6 +12,18 @@ from schedround.model.errors import InputError, expect
 Node = Hashable
 Attributes = dict[str, Any]
 Graph = TypeVar("Graph", bound=nx.Graph)
+
+
+@contextmanager
+def building() -> Iterator[None]:
+    """Hold the cycle collector off. Large graphs are millions of live dicts, which it would scan again and again."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def nodes_of(graph: nx.Graph, kind: str) -> list[Any]:

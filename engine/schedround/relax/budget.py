@@ -43,6 +43,11 @@ class Budget:
         """Seconds still to spend; zero once spent or called off."""
         return 0.0 if self.cancelled else max(0.0, self.seconds - self.used)
 
+    @property
+    def whole(self) -> "Budget":
+        """The budget that all the others are part of."""
+        return self if self._parent is None else self._parent.whole
+
     def spend(self, seconds: float) -> None:
         """Count nominal work here and in the budgets this one is part of."""
         self._counted += seconds

@@ -1,18 +1,20 @@
 """The route from a problem to a fractional solution, and what it leaves for the search to build on."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
 from schedround.model.arrays import Floats, Ints
 from schedround.model.fractional import Fractional
 from schedround.relax.budget import Budget
+from schedround.relax.completion_pricer import CompletionPricer
 from schedround.relax.convex import STEEPEST, Convex, ConvexCompletion, ConvexLoads
 from schedround.relax.flow import check_small, whole_program
 from schedround.relax.levels import with_long_jobs
+from schedround.relax.load_pricer import LoadPricer
 from schedround.relax.mixing import best_mix, of_columns
-from schedround.relax.pricers import CompletionPricer, LoadPricer, Pricer, TooLargeError
+from schedround.relax.pricers import Pricer, TooLargeError
 from schedround.relax.programs import UnsolvedError
 from schedround.relax.rectangles import to_fractional
 from schedround.relax.root import Root
@@ -75,11 +77,12 @@ class Groundwork:
             schedules.append(self.convex.schedule(budget, noise=0.5))
         for schedule in schedules:
             standing.offer(schedule)
-        pricer, prices = self._pricer()
+        pricer, prices = self._pricer(budget.whole)
         if not prune:
             with _unless_out_of_time(budget) as seconds:
                 fractional, shares = whole_program(problem, standing.value, self._solver, seconds)
-                self.root = Root(pricer, shares * pricer.cost_of(standing.value), standing, budget)
+                with suppress(TooLargeError):
+                    self.root = Root(pricer, shares * pricer.cost_of(standing.value), standing, budget)
                 return fractional
         if self.priceable and budget.left:
             try:
@@ -90,11 +93,11 @@ class Groundwork:
                 self.root = None
         return self._mix(pricer, [standing.assignment, *schedules], budget)
 
-    def _pricer(self) -> tuple[Pricer, Floats]:
+    def _pricer(self, budget: Budget) -> tuple[Pricer, Floats]:
         """The objective's pricer, and the job prices that the convex relaxation suggests."""
         problem, convex, value = self.problem, self.convex, self.standing.value
         if isinstance(convex, ConvexCompletion):
-            return CompletionPricer(problem), convex.prices
+            return CompletionPricer(problem, budget), convex.prices
         assert isinstance(convex, ConvexLoads)
         first, k = with_long_jobs(convex.norm_prices), problem.objective.k
         first.certify(self.standing)

@@ -72,9 +72,10 @@ class Root:
         return offer.floors
 
     def _widened(self, working: Bools, prices: Floats, floors: Floats, budget: Budget) -> Domain:
-        with_job, without_job, seconds = self.pricer.penalties(prices, self.everything, floors)
+        listed = self.pricer.shortlist(self.everything, self._cheapest)
+        with_job, without_job, seconds = self.pricer.penalties(prices, listed, floors)
         budget.spend(seconds + 4e-8 * working.size)
-        score = np.where(self.everything.allowed, with_job - without_job, np.inf)
+        score = np.where(listed.allowed, with_job - without_job, np.inf)
         near = score <= score.min(axis=0) + NEAR * self.pricer.steps
         if len(score) > MOST_NEW:
             near &= score <= np.partition(score, MOST_NEW - 1, axis=0)[MOST_NEW - 1]

@@ -11,8 +11,8 @@ import numpy as np
 from schedround.model.arrays import Bools, Floats, Ints
 from schedround.model.fractional import Fractional
 from schedround.relax.budget import Budget
+from schedround.relax.load_pricer import LoadPricer
 from schedround.relax.mixing import spread_over_twins
-from schedround.relax.pricers import LoadPricer
 from schedround.relax.problem import Problem
 from schedround.relax.programs import Program, UnsolvedError, denoised, matrix, minimise
 from schedround.relax.rectangles import to_fractional

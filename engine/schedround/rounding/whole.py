@@ -8,7 +8,7 @@ import numpy as np
 from schedround import snc
 from schedround.model.errors import InputError, Seed, generator
 from schedround.model.fractional import Fractional
-from schedround.model.graphs import edges_at, nodes_of
+from schedround.model.graphs import building, edges_at, nodes_of
 from schedround.model.objective import Objective
 from schedround.model.trace import Trace
 from schedround.rounding.anchors import choose_anchors, draw, independent_anchors
@@ -22,6 +22,7 @@ MOST_LISTED = 60_000
 """A trace keeps the decomposition while divided edges times nodes is at most this."""
 
 
+@building()
 def round_completion(fractional: Fractional, seed: Seed = 0) -> Trace:
     """Round rectangles to a schedule by section 3 of Im and Li's paper.
 
@@ -40,6 +41,7 @@ def round_completion(fractional: Fractional, seed: Seed = 0) -> Trace:
     return _trace("completion", fractional, stages)
 
 
+@building()
 def round_independent(fractional: Fractional, seed: Seed = 0) -> Trace:
     """The baseline: each job draws its rectangle alone. The mean is at most 1.5 times the LP value."""
     rectangles = fractional_graph(fractional)
@@ -47,6 +49,7 @@ def round_independent(fractional: Fractional, seed: Seed = 0) -> Trace:
     return _trace("independent", fractional, stages)
 
 
+@building()
 def round_loads(fractional: Fractional, seed: Seed = 0, *, best_for: str | None = None, k: float = 2) -> Trace:
     """Round job shares to a schedule by the buckets of section 5. It needs no start times.
 
