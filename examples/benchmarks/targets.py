@@ -131,6 +131,15 @@ def units(data):
         yield row(f"{label}, times x 1,000 and x pi", "the same gap, 3 times the time", words, same and ratio <= 3)
 
 
+def limits(_):
+    for jobs, machines, seconds in (1000, 300, 2), (3000, 100, 2), (10_000, 100, 4), (100_000, 100, 20):
+        instances = (family(name, jobs, machines) for name in FAMILIES)
+        longest = max(ours(one, objective, time_limit=seconds).seconds for one in instances for objective in LABELS)
+        most = seconds + max(0.5, seconds / 10)
+        work = f"a {seconds} s limit, each objective and family, {jobs:,} x {machines}"
+        yield row(work, f"{most:g} s", f"longest {longest:.1f} s", longest <= most)
+
+
 def command(data):
     def timed(*arguments, **environment):
         began = time.perf_counter()
@@ -170,4 +179,4 @@ def command(data):
         yield row(work, f"{target} s", f"{seconds:.1f} s", seconds <= target)
 
 
-SECTIONS = {section.__name__: section for section in (optima, families, scale, loads, measured, units, command)}
+SECTIONS = {section.__name__: section for section in (optima, families, scale, loads, measured, units, limits, command)}
