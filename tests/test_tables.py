@@ -162,3 +162,21 @@ def test_tables_that_pandas_writes_read_back(data, separator, decimal, form):
     frame = {"wide": frame, "columns": frame.T, "long": frame.stack().rename("time")}[form]
     text = frame.to_csv(sep=separator, decimal=decimal)
     assert sr.read(io.StringIO(text), decimal=decimal) == sr.Instance(times, None, jobs, machines)
+
+
+@pytest.mark.parametrize("point", [".", ","])
+def test_numbers_of_any_length_read_exactly_as_float_reads_them(point):
+    rng = np.random.default_rng(0)
+    cells = ["9007199254740993", "4503599627370497.5", "9999999999999999999", "5.", ".5", "0", "1e3", "2.5E-3", "+7"]
+    for size in rng.integers(1, 24, 20_000):
+        digits, at = "".join(map(str, rng.integers(0, 10, size))), rng.integers(size + 1)
+        cells.append(f"{digits[:at]}.{digits[at:]}")
+    cells += [*map(repr, rng.lognormal(0, 6, 5000).tolist()), *(f"{time:.18e}" for time in rng.random(100))]
+    text = "job;cpu;gpu\n" + "".join(f"j{at};{cell.replace('.', point)};-\n" for at, cell in enumerate(cells))
+    assert sr.read(io.StringIO(text), decimal=point).times[:, 0].tolist() == list(map(float, cells))
+
+
+@pytest.mark.parametrize("cell", ["1.2.3", ".", "1e", "-1e3", "1e999", "1_000", "1-2", "\u01315", "1" * 19 + "x"])
+def test_a_cell_that_is_nearly_a_number_is_refused(cell):
+    with pytest.raises(sr.InputError, match="row 3, column 2"):
+        sr.read(io.StringIO(f"job,cpu,gpu\na,1.5,2\nb,{cell},3\n"))

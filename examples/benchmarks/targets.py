@@ -167,12 +167,12 @@ def command(data):
             "`steps`, 1,000 jobs": (15, timed("steps", large, "--out", folder)),
         }
         header = ",".join(f"M{machine}" for machine in range(100))
-        np.savetxt(
-            wide, np.random.default_rng(0).uniform(1, 100, (100_000, 100)), "%.2f", ",", header=header, comments=""
-        )
-        began = time.perf_counter()
-        sr.read(wide)
-        cases["reading a CSV of 100,000 x 100"] = 10, time.perf_counter() - began
+        times = np.random.default_rng(0).uniform(1, 100, (100_000, 100))
+        for label, form in ("two decimals", "%.2f"), ("17 digits", "%.17g"):
+            np.savetxt(wide, times, form, ",", header=header, comments="")
+            began = time.perf_counter()
+            sr.read(wide)
+            cases[f"reading a CSV of 100,000 x 100, {label}"] = 10, time.perf_counter() - began
     slowest = max(ours(family("job-correlated", 1000, 30), objective).seconds for objective in LABELS)
     cases["no time limit, job-correlated, 1,000 x 30, slowest objective"] = 10, slowest
     for work, (target, seconds) in cases.items():

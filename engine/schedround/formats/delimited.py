@@ -25,8 +25,16 @@ def split_text(text: str) -> Grid:
     return replace(gather(_records(text, separator)), separator=separator)
 
 
+def _lines(text: str) -> Iterator[str]:
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start) + 1 or len(text)
+        yield text[start:end]
+        start = end
+
+
 def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    lines: Iterator[str] = (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+    lines = _lines(text)
     if separator == " ":
         lines = ("" if line.startswith("#") else line.strip() + "\n" for line in lines)
     reader, number = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -96,7 +97,7 @@ def gather(numbered: Iterable[tuple[int, Sequence[str]]]) -> Grid:
 def _packed(rows: list[Sequence[str]], width: int) -> NDArray[Any]:
     padded = [row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows]
     try:
-        return np.strings.strip(np.array(padded, dtype=TEXT).reshape(len(rows), width))
+        return np.array(list(map(str.strip, chain.from_iterable(padded))), dtype=TEXT).reshape(len(rows), width)
     except (UnicodeError, TypeError):
         raise InputError("a name holds a broken Unicode character") from None
 

@@ -3,11 +3,11 @@
 import math
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
 
+from schedround.formats.digits import plain_numbers
 from schedround.formats.grid import Grid
 from schedround.formats.options import Options, option
 from schedround.model.arrays import Floats
@@ -81,11 +81,13 @@ def read_numbers(grid: Grid, point: str, options: Options, describe: Callable[[i
     kinds: dict[str, tuple[int, int]] = {}
     for top in range(0, len(values), step := _block(grid)):
         cells, block = grid.cells[top : top + step], values[top : top + step]
-        block[:] = _plain_numbers(cells.ravel().tolist(), point).reshape(block.shape)
+        block[:] = plain_numbers(cells, point)
         plain = block < np.inf
         if (positive := plain & (block > 0)).any():
             row, column = divmod(int(positive.argmax()), block.shape[1])
             kinds.setdefault("number", (top + row, column))
+        if plain.all():
+            continue
         rest = ~plain & (cells != "") if times else ~plain
         texts, found = cells[rest].tolist(), {}
         for at, cell in enumerate(texts):
@@ -103,21 +105,6 @@ def read_numbers(grid: Grid, point: str, options: Options, describe: Callable[[i
 
 def _block(grid: Grid) -> int:
     return 1 + 200_000 // max(1, grid.cells.shape[1])
-
-
-def _plain_numbers(cells: list[str], point: str) -> Floats:
-    """The quick way through cells of just digits and a decimal mark. Any other is inf."""
-    joined = "\0".join(cells)
-    if joined.count("\0") != len(cells) - 1:
-        return np.full(len(cells), np.inf)
-    if point == ",":
-        cells = (joined := joined.translate(str.maketrans(".,", ",."))).split("\0")
-    if not joined.encode().translate(None, b"0123456789.\0"):
-        with suppress(ValueError):
-            return np.fromiter(
-                map(float, [cell or "inf" for cell in cells] if "" in cells else cells), float, len(cells)
-            )
-    return np.array([float(cell) if cell.replace(".", "", 1).isdecimal() else np.inf for cell in cells])
 
 
 def _checked(cell: str, point: str, times: bool) -> tuple[float, str]:

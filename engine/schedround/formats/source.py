@@ -81,7 +81,9 @@ def decode(data: bytes, options: Options) -> str:
         if encoding:
             raise InputError(f"row {line} is not valid {encoding}") from None
         text = _western(data, line, options)
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"row {line} holds binary data")

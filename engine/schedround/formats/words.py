@@ -68,7 +68,7 @@ def role(name: str) -> str | None:
 
 def is_total(name: str) -> bool:
     """Whether a row or column is named like a total of the others."""
-    return len(name) < 40 and bool(_TOTAL.fullmatch(plain(name)))
+    return len(name) < 40 and not name[-1:].isdecimal() and bool(_TOTAL.fullmatch(plain(name)))
 
 
 def is_attribute(name: str) -> bool:
