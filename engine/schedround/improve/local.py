@@ -137,4 +137,5 @@ class LoadWalker(Walker):
         state = self.where, self.place, self.queue, self.size, self.loads
         lists = self.pairs, self._starts, self._chain, self._record, self._best
         tried, made = walk_loads(problem.times, self.rates, shape, *state, *lists, first, steps, partners, heat, seed)
-        return tried * (9e-9 if k in (1, 2) else 4e-8) + made * (4e-8 + 1.5e-9 * problem.m), made
+        seconds = tried * (9e-9 if k in (1, 2) else 4e-8) + made * (4e-8 + 1.5e-9 * problem.m)
+        return seconds * (1 + min(1.0, problem.m / 300)), made

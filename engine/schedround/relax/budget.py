@@ -98,4 +98,4 @@ class Stopwatch:
 
 def default_seconds(jobs: int, machines: int) -> float:
     """The nominal seconds for a solve with no time limit."""
-    return min(6.5, 0.8 + jobs / 150) + min(40.0, 1e-4 * jobs + 1.5e-6 * jobs * machines)
+    return min(5.0, 0.8 + jobs / 150) + min(40.0, 1e-4 * jobs + 1.5e-6 * jobs * machines)
