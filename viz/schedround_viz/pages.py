@@ -60,13 +60,13 @@ def page(value: Trace | Result, drawn: list[Picture], title: str) -> str:
 
 
 def _report(result: Result) -> dict[str, Any]:
-    rows = sorted(result.schedule.rows(), key=lambda row: row["start"])
+    rows = result.schedule.rows() if len(result.schedule.start) <= MOST_TABLE_ROWS else []
     return {
         "result": result,
         "objective": str(Objective.of(result.objective, result.k or 1)),
         "gantt": to_svg(gantt(result.schedule), "gantt"),
         "loads": to_svg(loads(result.schedule), "loads"),
-        "rows": rows if len(rows) <= MOST_TABLE_ROWS else [],
+        "rows": sorted(rows, key=lambda row: row["start"]),
     }
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from schedround.model.arrays import indices
 from schedround.model.errors import InputError
-from schedround.model.graphs import Attributes, edges_at, nodes_of
+from schedround.model.graphs import Attributes, edges_at
 from schedround.model.text import count
 from schedround.model.trace import Trace
 
@@ -128,7 +128,7 @@ class Scope:
         return sorted(kept, key=order)
 
     def _choose_machines(self) -> list[int]:
-        machines, fractional = len(nodes_of(self.stages["fractional"], "machine")), self.trace.fractional
+        machines, fractional = len(self.instance.machines), self.trace.fractional
         if machines <= MOST_MACHINES and not self.focused:
             return list(range(machines))
         own = np.isin(fractional.job, self.jobs)

@@ -17,6 +17,7 @@ from schedround_viz.sheet import Sheet
 from schedround_viz.svg import hover, without_name
 
 ROW = 58.0
+SKIPPED = "The jobs shown each lie wholly in one group, and skip this step."
 
 
 def _shown_walks(scope: Scope) -> list[list[Any]]:
@@ -105,9 +106,7 @@ def paint_split(sheet: Sheet, scope: Scope) -> None:
     closed = [walk[0] == walk[-1] for walk in walks(graph)]
     sheet.caption = f"{count(len(closed) - sum(closed), 'path')} and {count(sum(closed), 'cycle')}.{scope.left_out()}"
     if not found:
-        return sheet.say(
-            "The jobs shown each lie wholly in one group, and skip this step." if scope.divided else NOTHING
-        )
+        return sheet.say(SKIPPED if scope.divided else NOTHING)
     at = _lay_out(sheet, scope, found)
     for job, copy, data, tip in _edges(sheet, graph, found):
         colour = INK if "partner" in data else distinct(4) if data["marked"] else MUTED
@@ -132,9 +131,7 @@ def paint_segments(sheet: Sheet, scope: Scope) -> None:
         f"{sizes}, and {count(alone, 'job')} outside them: {count(len(numbers) + alone, 'coin')}.{scope.left_out()}"
     )
     if not found:
-        return sheet.say(
-            "The jobs shown each lie wholly in one group, and skip this step." if scope.divided else NOTHING
-        )
+        return sheet.say(SKIPPED if scope.divided else NOTHING)
     at, colours = _lay_out(sheet, scope, found), {-1: RULE}
     for job, copy, data, tip in _edges(sheet, graph, found):
         colour = colours.setdefault(data["segment"], distinct(len(colours) - 1))

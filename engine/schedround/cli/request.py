@@ -6,10 +6,9 @@ from typing import Any
 
 from schedround.cli.arguments import read_instance
 from schedround.cli.console import Status
-from schedround.formats.schedules import MOST_SHEET_ROWS, read_schedule
+from schedround.formats.schedules import check_fits_sheet, read_schedule
 from schedround.formats.source import blamed_on
 from schedround.formats.writing import write, writer
-from schedround.model.errors import InputError
 from schedround.model.files import check_writable
 from schedround.model.result import Result
 from schedround.solve import solve
@@ -37,8 +36,8 @@ class Request:
         """Read and solve."""
         status(f"reading {self.file}")
         instance = read_instance(self.file, self.reading, quiet)
-        if len(instance.jobs) > MOST_SHEET_ROWS and Path(self.output or "").suffix.lower() == ".xlsx":
-            raise InputError(f"a sheet holds at most {MOST_SHEET_ROWS:,} jobs; write CSV or JSON")
+        if Path(self.output or "").suffix.lower() == ".xlsx":
+            check_fits_sheet(instance)
         start = None if self.start is None else read_schedule(self.start, instance)
         with blamed_on(self.file if quiet else None):
             return solve(instance, **self.solving, start=start, callback=status)

@@ -9,7 +9,7 @@ from schedround.formats.options import Options, option
 from schedround.formats.tables import Parts
 from schedround.model.arrays import Floats
 from schedround.model.errors import InputError
-from schedround.model.instance import check_size
+from schedround.model.instance import check_size, default_names
 from schedround.model.text import count
 
 _HEADER = re.compile(
@@ -41,7 +41,7 @@ def read_benchmark(text: str, options: Options) -> Parts | None:
         size = f"{count(jobs, 'job')} on {count(machines, 'machine')}"
         raise InputError(f"row 1 announces {size}, which takes {count(wanted, 'number')}, but {found:,} follow{other}")
     if not paired:
-        return Parts(values.reshape(jobs, machines), machines=_names(machines))
+        return Parts(values.reshape(jobs, machines), machines=default_names("machine", machines))
     pairs = values[1:].reshape(jobs, machines, 2)
     order = np.argsort(pairs[:, :, 0], axis=1)
     wrong = (np.take_along_axis(pairs[:, :, 0], order, axis=1) != np.arange(machines)).any(axis=1)
@@ -50,11 +50,7 @@ def read_benchmark(text: str, options: Options) -> Parts | None:
     if wrong.any():
         row = _row_of_value(text, header.end(), 1 + 2 * machines * int(wrong.argmax()))
         raise InputError(f"row {row} must name each of the machines 0 to {machines - 1} once")
-    return Parts(np.take_along_axis(pairs[:, :, 1], order, axis=1), machines=_names(machines))
-
-
-def _names(machines: int) -> list[str]:
-    return [f"M{machine + 1}" for machine in range(machines)]
+    return Parts(np.take_along_axis(pairs[:, :, 1], order, axis=1), machines=default_names("machine", machines))
 
 
 def _values(text: str, offset: int, body: str) -> Floats:

@@ -39,7 +39,7 @@ def drop_ignored(table: Table, options: Options) -> tuple[Table, list[str]]:
 def classify(table: Table, options: Options) -> Columns:
     """Find the job, machine, weight and time columns."""
     body, header = table.body, table.header or []
-    roles = [None if _kept(name, options) else role(name) for name in header] or [None] * len(body.columns)
+    roles = [None if is_kept(name, options) else role(name) for name in header] or [None] * len(body.columns)
     weight = _weight_column(table, roles, options)
     free = [at for at in range(len(roles)) if at != weight]
     job = _job_column(table, roles, free, options)
@@ -73,14 +73,15 @@ def check_rows(table: Table, names: list[str], kind: str, options: Options) -> N
     for name in dict.fromkeys(names):
         if not name:
             raise InputError(f"{table.body.row_name(names.index(name))} has no {kind} name")
-        if is_total(name) and not _kept(name, options):
+        if is_total(name) and not is_kept(name, options):
             raise InputError(
                 f"{table.body.row_name(names.index(name))} is called {name!r}, so it may not be a {kind}; "
                 f"drop it with {option('ignore', name)}, or take it as a {kind} with --keep"
             )
 
 
-def _kept(name: str, options: Options) -> bool:
+def is_kept(name: str, options: Options) -> bool:
+    """Whether the user has said that this is a machine or job, despite its name."""
     return any(same(name, given) for given in options.keep)
 
 
@@ -101,7 +102,7 @@ def _job_column(table: Table, roles: list[str | None], free: list[int], options:
     if named:
         return next((at for at in named if holds_names(body, at)), named[0])
     name = table.header[first] if table.header else None
-    if name is not None and (_kept(name, options) or roles[first] in ("machine", "time")):
+    if name is not None and (is_kept(name, options) or roles[first] in ("machine", "time")):
         return None
     if name and roles[first] != "index" and is_attribute(name):
         return None
@@ -125,7 +126,7 @@ def _check_machine(table: Table, at: int, options: Options, surplus: bool) -> No
     name, where = (table.header or [])[at], table.body.column_name(at)
     if not name or plain(name).startswith("unnamed "):
         raise InputError(f"{where} holds values but has no name in the header")
-    if surplus or (is_attribute(name) and not _kept(name, options)):
+    if surplus or (is_attribute(name) and not is_kept(name, options)):
         keep = "" if surplus else ", or take it as a machine with --keep"
         raise InputError(
             f"{where} is called {name!r}, which is not a machine's times; drop it with {option('ignore', name)}, "

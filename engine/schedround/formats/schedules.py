@@ -37,13 +37,18 @@ def to_csv(schedule: Schedule) -> bytes:
     return file.getvalue().encode("utf-8" if file.getvalue().isascii() else "utf-8-sig", "backslashreplace")
 
 
+def check_fits_sheet(instance: Instance) -> None:
+    """Refuse an instance with more jobs than a sheet has rows."""
+    if len(instance.jobs) > MOST_SHEET_ROWS:
+        raise InputError(f"a sheet holds at most {MOST_SHEET_ROWS:,} jobs; write CSV or JSON")
+
+
 def to_xlsx(schedule: Schedule) -> bytes:
     """One sheet, in which every name is a text cell."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
-    if len(schedule.start) > MOST_SHEET_ROWS:
-        raise InputError(f"a sheet holds at most {MOST_SHEET_ROWS:,} jobs; write CSV or JSON")
+    check_fits_sheet(schedule.instance)
     book = Workbook(write_only=True)
     sheet = book.create_sheet("schedule")
     sheet.freeze_panes = "A2"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schedround.formats.columns import Columns, check_rows, classify, drop_ignored, same
+from schedround.formats.columns import Columns, check_rows, classify, drop_ignored, is_kept, same
 from schedround.formats.grid import Grid
 from schedround.formats.layout import Table, find_table
 from schedround.formats.numbers import decimal_mark, read_numbers
@@ -112,7 +112,7 @@ def _from_long(
     (jobs, job), (machines, machine), place = (_numbered(job_names), _numbered(machine_names), table.body.row_name)
     check_size(len(jobs), len(machines))
     for name in machines:
-        if is_attribute(name) and not any(same(name, given) for given in options.keep):
+        if is_attribute(name) and not is_kept(name, options):
             raise InputError(
                 f"{place(machine_names.index(name))} has the machine {name!r}, which may not be one; "
                 f"drop its rows with {option('ignore', name)}, or take it as a machine with --keep"

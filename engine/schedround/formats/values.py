@@ -15,7 +15,7 @@ from schedround.formats.tables import Parts, read_table
 from schedround.formats.words import is_total, role
 from schedround.model.arrays import floats
 from schedround.model.errors import InputError
-from schedround.model.instance import check_size
+from schedround.model.instance import check_size, default_names
 
 
 def read_value(value: Any, options: Options) -> Parts:
@@ -31,7 +31,7 @@ def read_value(value: Any, options: Options) -> Parts:
         times = floats("times", value[:, None] if value.ndim == 1 else value, 2)
         times = times.T if options.jobs_in == "columns" and value.ndim == 2 else times
         single = value.ndim == 2 and times.shape[1] == 1 and not options.has_machines
-        return Parts(times, machines=["M1"] if single else None)
+        return Parts(times, machines=default_names("machine", 1) if single else None)
     if not isinstance(value, list | tuple):
         raise InputError(f"cannot read an instance from a value of type {type(value).__name__}")
     if value and all(isinstance(row, Mapping) for row in value):
@@ -83,7 +83,7 @@ def _from_mapping(value: Mapping[Any, Any], options: Options) -> Parts:
     _check_lengths(value, "key")
     if any(role(str(key)) in ("job", "weight") for key in value):
         return read_table(of_values(chain([list(value)], zip(*items, strict=True)), headed=True), options)
-    machines = [f"M{machine + 1}" for machine in range(len(items[0]))]
+    machines = default_names("machine", len(items[0]))
     return _named_rows(["job", *machines], ([job, *row] for job, row in value.items()), options)
 
 

@@ -13,6 +13,7 @@ from schedround.formats.tables import Parts, check_distinct
 from schedround.formats.words import role
 from schedround.model.arrays import Floats, floats
 from schedround.model.errors import InputError
+from schedround.model.instance import default_names
 from schedround.model.text import count
 
 Weights = Mapping[str, float] | Floats
@@ -46,7 +47,7 @@ def read_weights(grid: Grid, options: Options) -> Weights:
 
 def with_weights(parts: Parts, weights: Weights) -> Parts:
     """Match weights to jobs: by name where they have names, else in order."""
-    jobs = parts.jobs or [f"J{job + 1}" for job in range(len(parts.times))]
+    jobs = parts.jobs or default_names("job", len(parts.times))
     if isinstance(weights, Mapping):
         if missing := [job for job in jobs if job not in weights]:
             raise InputError(f"job {missing[0]!r} has no weight")

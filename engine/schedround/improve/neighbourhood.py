@@ -1,6 +1,7 @@
 """Which pairs local search tries, and how hot it runs. Both follow from the prices and the gap."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -26,7 +27,6 @@ class Neighbourhood:
         self._excess += 1e-9 * np.random.default_rng(0).random(self._excess.shape)
         sample, share = (self._excess[:: max(1, self.problem.n // 2000)], min(1.0, MOST_PAIRS / self._excess.size))
         self._widest = min(1e30, float(np.quantile(sample, share, method="lower")))
-        self._level = float((self.problem.times * self._rates).min(axis=1).sum() / self._rates.sum())
         budget.spend(1e-3 + 5e-8 * self._excess.size)
 
     def descend(self, assignment: Ints, budget: Budget) -> Ints:
@@ -52,6 +52,10 @@ class Neighbourhood:
                 0.2 * heat * self._spare() * float(self._rates.mean()) / standing.value,
             )
         return lambda budget: self._walker(start, reach, seed, strain).anneal(budget, hot, hot / 14)
+
+    @cached_property
+    def _level(self) -> float:
+        return float((self.problem.times * self._rates).min(axis=1).sum() / self._rates.sum())
 
     def _spare(self) -> float:
         """For makespan: the time that each machine would have left if every job took its best-priced pair."""

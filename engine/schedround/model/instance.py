@@ -114,9 +114,14 @@ def size_limit(what: str) -> InputError:
     return InputError(f"{what} is past the size limit of {limits}")
 
 
+def default_names(kind: str, size: int) -> list[str]:
+    """J1, J2, ... for the kind "job", and M1, M2, ... for "machine"."""
+    return [f"{kind[0].upper()}{position + 1}" for position in range(size)]
+
+
 def _names(kind: str, given: Iterable[object] | None, size: int) -> tuple[str, ...]:
     if given is None:
-        return tuple(f"{kind[0].upper()}{position + 1}" for position in range(size))
+        return tuple(default_names(kind, size))
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError(f"{kind}s must be a list of names, not {given!r}")
     names = tuple(map(str, given))

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from schedround.model.arrays import Bools, Floats, Ints, sums
 from schedround.model.certificate import Certificate
-from schedround.model.schedule import back_to_back
 from schedround.relax.budget import Budget
 from schedround.relax.hull import cheapest_sets, pair_floors
 from schedround.relax.pricers import Domain, Offer, Pricer, TooLargeError
@@ -43,9 +42,7 @@ class CompletionPricer(Pricer):
         return np.empty((n, 5)), np.empty(n, dtype=np.int64), *points, np.empty((2, n + 1, 2), dtype=np.int64)
 
     def costs(self, assignment: Ints) -> Floats:
-        length, weights = self.problem.lengths(assignment), self.problem.weights
-        end = back_to_back(assignment, length, length / weights) + length
-        return sums(assignment, weights * end, self.problem.m)
+        return sums(assignment, self.problem.weighted_ends(assignment), self.problem.m)
 
     def cost_of(self, value: float) -> float:
         return value

@@ -114,8 +114,8 @@ class Groundwork:
         if self.root is not None:
             entries = min(1.5, 0.05 + budget.left) / (LP_SECONDS * problem.n)
             survivors = self.root.survivors(pricer.cost_of(self.standing.value), entries)
-            budget.spend(LP_SECONDS * problem.n * int(survivors.members(problem.n).sum()))
             members.append(survivors.members(problem.n))
+            budget.spend(LP_SECONDS * problem.n * int(members[-1].sum()))
             owner.append(survivors.owner)
             cost.append(survivors.cost)
         useful = np.concatenate(cost) <= 2 * pricer.cost_of(self.standing.value)

@@ -64,12 +64,16 @@ class Problem:
         """Each machine's total time."""
         return sums(assignment, self.lengths(assignment), self.m)
 
+    def weighted_ends(self, assignment: Ints) -> Floats:
+        """Each job's weight times its completion time, with each machine in Smith order."""
+        length = self.lengths(assignment)
+        return self.weights * (back_to_back(assignment, length, length / self.weights) + length)
+
     def value(self, assignment: Ints) -> float:
         """The objective, in the problem's units, with each machine in Smith order."""
         if not self.completion:
             return self.objective.of_loads(self.loads(assignment))
-        length = self.lengths(assignment)
-        return float((self.weights * (back_to_back(assignment, length, length / self.weights) + length)).sum())
+        return float(self.weighted_ends(assignment).sum())
 
     def _power(self, value: float) -> float | None:
         """The power of the objective that is a whole number, if one is, and is small enough to trust."""

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from schedround import snc
-from schedround.model.arrays import Floats, Ints, floats
+from schedround.model.arrays import Floats, Ints, floats, sums
 from schedround.model.errors import InputError, Seed, generator, number, whole_number
 from schedround.model.text import count
 
@@ -136,8 +136,8 @@ def _pairs(shares: Floats, machines: list[Hashable], draws: Ints) -> Estimates:
 def _pooled(rows: Estimates, jobs: int) -> Estimates:
     """Meetings in different groups exclude each other, so their sum is one event, and a sharper test."""
     keys, at = np.unique(rows["job"] * jobs + rows["other_job"], return_inverse=True)
-    chance, seen = (np.bincount(at, rows[name], len(keys)) for name in ("independent", "estimate"))
-    return _rows(keys // jobs, -1, keys % jobs, -1, chance, seen)  # type: ignore[arg-type]
+    chance, seen = (sums(at, rows[name], len(keys)) for name in ("independent", "estimate"))
+    return _rows(keys // jobs, -1, keys % jobs, -1, chance, seen)
 
 
 def _estimate(rows: Estimates, size: int, risk: float) -> None:
